@@ -6,7 +6,7 @@ import sys
 
 from benchmarks.report import print_machine, print_report
 
-NAMES = ("activity", "flash", "eos", "fit", "memory", "hull")
+NAMES = ("activity", "flash", "eos", "fit", "screen", "memory", "stream", "hull", "drugs")
 
 
 def main() -> None:

@@ -41,9 +41,12 @@ from jaxthermo.systems.system import System
 
 if TYPE_CHECKING:
     from jaxthermo.catalog.fedors import fedors
+    from jaxthermo.catalog.fragments import groups
+    from jaxthermo.catalog.solvents import solvents
     from jaxthermo.fitting.bands import band
     from jaxthermo.fitting.comparison import compare
     from jaxthermo.fitting.fit import fit
+    from jaxthermo.io.borrowing import borrow
     from jaxthermo.io.measurement_tables import read_measurements
     from jaxthermo.io.measurements import Measurements
     from jaxthermo.io.system_file import load, save, system
@@ -54,7 +57,11 @@ if TYPE_CHECKING:
     from jaxthermo.studies.diagrams.cloud import cloud_diagram
     from jaxthermo.studies.diagrams.solubility import solubility_diagram
     from jaxthermo.studies.diagrams.ternary import ternary_diagram
+    from jaxthermo.studies.evaporation import evaporation_path
+    from jaxthermo.studies.matching.match import match
+    from jaxthermo.studies.screening.screen import screen
     from jaxthermo.studies.suggest import suggest
+    from jaxthermo.studies.sweep import sweep
 
 jax.config.update("jax_enable_x64", True)
 
@@ -69,6 +76,7 @@ __all__ = [
     "Transition",
     "band",
     "binary_diagram",
+    "borrow",
     "bubble_pressure",
     "bubble_temperature",
     "capillary_surface_tension",
@@ -81,15 +89,18 @@ __all__ = [
     "describe",
     "dew_pressure",
     "dew_temperature",
+    "evaporation_path",
     "excess_enthalpy",
     "excess_gibbs",
     "fedors",
     "fit",
     "flash",
+    "groups",
     "ln_gamma",
     "ln_phi",
     "load",
     "mass_fractions",
+    "match",
     "mole_fractions",
     "plait_point",
     "plot",
@@ -101,12 +112,15 @@ __all__ = [
     "residual_properties",
     "saturation_temperature",
     "save",
+    "screen",
     "solubility",
     "solubility_diagram",
+    "solvents",
     "spinodal",
     "stability",
     "suggest",
     "surface_tension",
+    "sweep",
     "system",
     "ternary_diagram",
     "three_phase_pressure",
@@ -115,6 +129,13 @@ __all__ = [
 
 # These bring in heavy libraries, so they are imported on first use.
 _LAZY = {
+    "borrow": "io.borrowing",
+    "groups": "catalog.fragments",
+    "solvents": "catalog.solvents",
+    "screen": "studies.screening.screen",
+    "sweep": "studies.sweep",
+    "match": "studies.matching.match",
+    "evaporation_path": "studies.evaporation",
     "fit": "fitting.fit",
     "fedors": "catalog.fedors",
     "cloud_diagram": "studies.diagrams.cloud",

@@ -1,9 +1,12 @@
 """The package's one error and one warning."""
 
 import difflib
+import importlib
 import inspect
+import numbers
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -29,3 +32,19 @@ def did_you_mean(given: str, known: Iterable[str]) -> str:
     if nearest:
         return f" Did you mean {' or '.join(repr(by_folded[name]) for name in nearest)}?"
     return f" Known: {', '.join(by_folded.values())}." if 0 < len(by_folded) <= 25 else ""
+
+
+def import_extra(module: str, extra: str, purpose: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f'{purpose} needs an extra: pip install "jaxthermo[{extra}]". ({error})'
+        ) from None
+
+
+def whole_number(value: Any, name: str, least: int = 1) -> int:
+    """`value` as a count."""
+    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < least:
+        raise InputError(f"{name} must be a whole number from {least}, not {value!r:.40}.")
+    return int(value)

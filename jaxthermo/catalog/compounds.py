@@ -2,6 +2,7 @@
 
 import difflib
 import itertools
+import math
 import re
 from collections.abc import Container, Mapping, Sequence
 from functools import cache
@@ -101,6 +102,14 @@ def _looked_up(
             value = getattr(chemicals, symbol)(compound.cas, method=method)
             facts[key] = Fact(float(value), unit, f"chemicals: {method}")
     return facts
+
+
+def room_density(compound: Compound) -> float | None:
+    """The CRC Handbook's, near 20 degC, for the many liquids that have no correlation."""
+    from chemicals import miscdata
+
+    density = miscdata.CRC_organic_data["rho"].get(compound.cas, math.nan)
+    return float(density) if math.isfinite(density) else None
 
 
 def tabulated_area(cas: str | None) -> Fact | None:

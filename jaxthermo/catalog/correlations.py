@@ -15,6 +15,8 @@ _THERMO_CLASSES = {
     "density": thermo.VolumeLiquid,
     "surface_tension": thermo.SurfaceTension,
     "viscosity": thermo.ViscosityLiquid,
+    "vaporization_enthalpy": thermo.EnthalpyVaporization,
+    "heat_capacity": thermo.HeatCapacityLiquid,
 }
 # COOLPROP would make results depend on what else is installed; VDI_TABULAR has too few points.
 _UNUSED_METHODS = {"COOLPROP", "VDI_TABULAR"}

@@ -18,6 +18,8 @@ _TOLERANCES = {
     "density": 2e-4,
     "surface_tension": 1e-3,
     "viscosity": 2.5e-3,
+    "vaporization_enthalpy": 1e-3,
+    "heat_capacity": 2.5e-3,
 }
 _PIVOT_GAP = 0.05  # K; keeps the slope finite at the top of the range
 _REPLICATES = 0.08  # of the range; a curve through points this close would follow their scatter

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jaxthermo.catalog.bundled import bundled_table
+from jaxthermo.catalog.fragments import fedors_groups
 from jaxthermo.errors import InputError, did_you_mean
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.properties.states import as_array
@@ -22,11 +23,14 @@ class Fedors(NamedTuple):
     cohesive_energy: Any  # J/mol
 
 
-def fedors(groups: Mapping[str, Any]) -> Fedors:
+def fedors(groups: Mapping[str, Any] | str) -> Fedors:
     """Sums over the groups, whose counts may be arrays: `fedors({"CH3": 1, "CH2": 1, "OH": 1})`.
 
     For a group of your own, give {"count": 1, "energy": J/mol, "volume": m3/mol} as its count.
+    A text is taken as SMILES.
     """
+    if isinstance(groups, str):
+        groups = fedors_groups(groups)
     if not isinstance(groups, Mapping) or not groups:
         raise InputError('groups must count each group by name, as in {"CH3": 2, "CO": 1}.')
     terms = [_contribution(str(name), given) for name, given in groups.items()]

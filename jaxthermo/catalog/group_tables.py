@@ -15,8 +15,13 @@ _THERMO_TABLES = {
     "unifac": ("UFSG", "UFIP", "thermo: original UNIFAC"),
     "unifac-dortmund": ("DOUFSG", "DOUFIP2016", "thermo: Dortmund UNIFAC, 2016"),
     "unifac-lle": ("LLEUFSG", "LLEUFIP", "thermo: UNIFAC-LLE"),
+    "unifac-2.0": ("UFSG", "UF2IP", "thermo: UNIFAC 2.0, Hayer et al. 2025"),
+    "unifac-dortmund-2.0": ("DOUFSG", "DOUF2IP", "thermo: Dortmund UNIFAC 2.0, Hayer et al. 2025"),
 }
 GROUP_MODELS = tuple(_THERMO_TABLES)
+# A 2.0 table has its classic table's groups, and a machine-learned value for every pair.
+LEARNED = "machine-learned; "
+PREDICTED = "PREDICTED by machine learning, for a pair that the classic table lacks; "
 
 # `thermo` 0.6.1 lost the decimal point of FCH2O's R in the liquid-liquid table.
 _MISPRINTS = {("FCH2O", 9183): 0.9183}
@@ -119,6 +124,10 @@ def _describe(group: Subgroup) -> str:
     return f"{kind}in main group {group.main_group}"
 
 
+def classic(model: str) -> str:
+    return model.removesuffix("-2.0")
+
+
 @cache
 def group_table(name: str) -> GroupTable:
     subgroups_name, interactions_name, source = _THERMO_TABLES[name]
@@ -132,9 +141,15 @@ def group_table(name: str) -> GroupTable:
     for m, row in getattr(unifac, interactions_name).items():
         for n, value in row.items():
             a, b, c = value if isinstance(value, tuple) else (value, 0.0, 0.0)
-            if m in mains and n in mains and math.isfinite(a + b + c):
+            if m != n and m in mains and n in mains and math.isfinite(a + b + c):
                 interactions[mains[m], mains[n]] = Interaction(a, b, c, source)
 
+    if name != classic(name):
+        fitted = group_table(classic(name)).interactions
+        interactions = {
+            pair: one._replace(source=(LEARNED if pair in fitted else PREDICTED) + source)
+            for pair, one in interactions.items()
+        }
     if name == "unifac":
         camm = bundled_table("camm2021-groups")
         subgroups += tuple(Subgroup(**entry) for entry in camm["subgroups"])

@@ -5,7 +5,7 @@ import warnings
 
 import typer
 
-from jaxthermo.cli import demo, diagram, evaluate, fit, show, suggest
+from jaxthermo.cli import demo, diagram, evaluate, evaporate, fit, match, screen, show, suggest
 from jaxthermo.cli.console import say
 from jaxthermo.errors import InputError, ModelWarning
 
@@ -23,6 +23,9 @@ app.command("eval")(evaluate.run)
 app.command("fit")(fit.run)
 app.command("suggest")(suggest.run)
 app.command("diagram")(diagram.run)
+app.command("screen")(screen.run)
+app.command("match")(match.run)
+app.command("evaporate")(evaporate.run)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -47,13 +47,14 @@ def deliver(frame: "pd.DataFrame", output: Path | None, rows: str) -> None:
     from jaxthermo.io import result_files
 
     if output is not None:
-        result_files.write_results(frame, output)
+        result_files.write_results([frame], output)
         say(f"Wrote {len(frame):,} {rows} to {output}", stderr=True)
     elif not sys.stdout.isatty():
         result_files.write_delimited(frame, sys.stdout)
     else:
         statuses = [title for title in frame if title.endswith(" status")]
         shown = frame.drop(columns=[title for title in statuses if (frame[title] == "ok").all()])
+        shown = shown.drop(columns="caution", errors="ignore")  # a warning has said it
         number = "{:.6g}".format
         say(shown.to_string(max_rows=_MOST_ROWS, float_format=number, line_width=console().width))
         if len(frame) > _MOST_ROWS:

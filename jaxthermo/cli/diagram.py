@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from jaxthermo.cli.console import say
-from jaxthermo.cli.options import SystemName
+from jaxthermo.cli.options import SystemName, by_name
 from jaxthermo.errors import InputError
 from jaxthermo.io import files
 
@@ -86,6 +86,7 @@ def run(
     from jaxthermo.io import result_files
     from jaxthermo.io.system_file import load
     from jaxthermo.plots.plot import plot
+    from jaxthermo.studies.tabulate import noting_loans
 
     outputs = outputs or [Path("diagram.png")]
     for output in outputs:
@@ -109,7 +110,7 @@ def run(
         if output.suffix.lower() in files.FIGURES:
             files.write_figure(figure, output)
         else:
-            result_files.write_results(diagram.to_frame(), output)
+            result_files.write_results([noting_loans(diagram.to_frame(), system)], output)
         say(f"Wrote {output}", stderr=True)
 
 
@@ -156,7 +157,7 @@ def _cloud(
 ) -> Any:
     from jaxthermo.io.states import liquids
     from jaxthermo.studies.diagrams.cloud import cloud_diagram
-    from jaxthermo.studies.grid import grid_states
+    from jaxthermo.studies.grid import all_states, grid_of
 
     if not feeds or ":" not in (T or ""):
         raise InputError(
@@ -165,13 +166,14 @@ def _cloud(
     options = {"basis": "mass" if "w" in feeds else "mole"} | options
     if P is not None:
         options["ceiling"] = _values(P, "P")
-    z = liquids(system, grid_states(system, {}, feeds))
+    named = {key: by_name(texts, key) for key, texts in feeds.items()}
+    z = liquids(system, all_states(grid_of(system, named)))
     return cloud_diagram(system, z, tuple(_values(str(T), "T")), **options)
 
 
 def _values(text: str, name: str) -> Any:
-    from jaxthermo.studies.grid import condition_axis
+    from jaxthermo.studies.axes import condition_axis
 
     if text.count(":") > 1:
         raise InputError(f"Give --{name} as a value, a list a,b,c or limits low:high.")
-    return condition_axis(text.replace(":", ","), name)
+    return condition_axis(text.replace(":", ","), name).values

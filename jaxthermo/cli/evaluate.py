@@ -5,8 +5,8 @@ from typing import Annotated
 import typer
 
 from jaxthermo.cli import options
-from jaxthermo.cli.console import deliver
-from jaxthermo.properties.registry import PROPERTIES, find_property
+from jaxthermo.cli.console import deliver, say
+from jaxthermo.properties.registry import PROPERTIES
 
 
 def run(
@@ -32,6 +32,19 @@ def run(
         list[str] | None,
         typer.Option("--y", metavar="NAME=VALUES", help="Vapour mole fractions, for dew points."),
     ] = None,
+    simplex: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", help="Components without values share the balance, in N points a side."
+        ),
+    ] = None,
+    samples: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="N quasi-random states, between the values' extremes."),
+    ] = None,
+    basis: Annotated[
+        str, typer.Option(metavar="mole|mass", help="Of those two, if no fractions are given.")
+    ] = "mole",
     solute: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="The solid, for solubility and saturation_temperature."),
@@ -39,32 +52,50 @@ def run(
     band: Annotated[
         bool, typer.Option("--band", help="Add the 95 % confidence limits of a fitted system.")
     ] = False,
-    units: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--unit",
-            "-u",
-            metavar="UNIT",
-            help="Use this unit in place of SI: bar, mN/m, degC. Repeatable.",
-        ),
+    units: options.Units = None,
+    borrow: options.Borrowed = None,
+    where: options.Filters = None,
+    top: Annotated[
+        int | None, typer.Option(metavar="K", help="Keep K rows, by --highest or --lowest.")
     ] = None,
+    highest: Annotated[str | None, typer.Option(metavar="COLUMN", help="For --top.")] = None,
+    lowest: Annotated[str | None, typer.Option(metavar="COLUMN", help="For --top.")] = None,
     output: options.TableOutput = None,
+    scheduler: options.Scheduler = None,
+    max_states: options.MostStates = None,
 ) -> None:
-    """Calculate properties at the states in a file, or on a grid."""
-    from jaxthermo.io import files, result_files
-    from jaxthermo.io.states import index_of
-    from jaxthermo.io.system_file import load
-    from jaxthermo.properties.solubility import default_solute
+    """Calculate properties at the states in a file, or on a grid.
+
+    With -o, rows are streamed to the file. If the run is stopped, the same command resumes it.
+    """
     from jaxthermo.studies.sweep import sweep
 
-    entries = list(dict.fromkeys(find_property(name, PROPERTIES) for name in properties))
-    if output is not None:
-        files.check_writable(output, result_files.TABLES)
-    system = load(system_name)
-    solid = None if solute is None else index_of(system, solute)
-    if solute is None and any(entry.takes_solute for entry in entries):
-        solid = default_solute(system)
-    states, labels = options.given_states(
-        system, table, solid, T=T, P=P, ceiling=ceiling, x=x, w=w, y=y
+    results = sweep(
+        options.loaded(system_name, borrow),
+        properties,
+        table,
+        T=T,
+        P=P,
+        ceiling=ceiling,
+        x=options.by_name(x, "x"),
+        w=options.by_name(w, "w"),
+        y=options.by_name(y, "y"),
+        simplex=simplex,
+        samples=samples,
+        basis=basis,
+        solute=solute,
+        band=band,
+        units=units or (),
+        where=where or (),
+        top=top,
+        highest=highest,
+        lowest=lowest,
+        output=output,
+        scheduler=scheduler,
+        max_states=max_states,
     )
-    deliver(sweep(system, states, entries, labels, units or (), solid, band), output, "states")
+    if output is None:
+        deliver(results.to_frame(), None, "states")
+    else:
+        share = f" of {results.states:,}" if where or top else ""
+        say(f"Wrote {results.rows:,}{share} states to {output}", stderr=True)

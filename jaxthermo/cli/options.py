@@ -1,7 +1,7 @@
 """Arguments that several commands take."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import typer
@@ -56,32 +56,76 @@ TableOutput = Annotated[
         "--output", "-o", help="A .csv, .tsv, .xlsx or .parquet file, instead of printing."
     ),
 ]
+Units = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--unit",
+        "-u",
+        metavar="UNIT",
+        help="Use this unit in place of SI: bar, mN/m, degC. Repeatable.",
+    ),
+]
+Borrowed = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--borrow",
+        metavar="NEW=LENDER",
+        help="Put a compound in a component's place, with its pair parameters. Repeatable.",
+    ),
+]
+Filters = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--where",
+        metavar="FILTER",
+        help="Keep only rows that pass, as in 'T < 300 K' or 'COLUMN == true'. Repeatable.",
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on a Dask cluster, such as tcp://host:8786."),
+]
+MostStates = Annotated[
+    int | None, typer.Option(metavar="N", help="Insist on a run beyond the usual limit.")
+]
+FigureOutput = Annotated[
+    Path | None, typer.Option("--figure", help="Draw it, as a .png, .pdf or .svg file.")
+]
 
 
-def given_states(
-    system: System, table: str | None, solute: int | None, **grid: str | list[str] | None
-) -> tuple[dict[str, np.ndarray], dict[str, list[str]]]:
-    """The states of a file or of a grid, and the file's other columns."""
-    from jaxthermo.io.headers import STATE_KEYS
-    from jaxthermo.io.table_files import read_table
-    from jaxthermo.studies.grid import grid_states
+def loaded(name: str, borrowed: list[str] | None) -> System:
+    from jaxthermo.io.borrowing import borrow
+    from jaxthermo.io.system_file import load
 
-    conditions = {name: text for name, text in grid.items() if isinstance(text, str)}
-    fractions = {
-        basis: texts for basis, texts in grid.items() if texts and not isinstance(texts, str)
-    }
-    if (table is not None) == bool(conditions or fractions):
-        raise InputError(
-            "Give either a file of states or a grid, such as --T 293 --x ethanol=0:1:11."
-        )
-    if table is None:
-        return grid_states(system, conditions, fractions, solute), {}
-    given, labels = read_table(table, system), dict[str, list[str]]()
-    for position, column in enumerate(given.columns, 1):
-        if column.header.key not in STATE_KEYS:
-            is_unique = column.title and column.title not in labels
-            labels[column.title if is_unique else f"column {position}"] = column.cells
-    return given.states(solute), labels
+    lenders = by_name(borrowed, "--borrow", "NEW=LENDER, such as HFA152a=HFA134a")
+    return borrow(load(name), lenders) if lenders else load(name)
+
+
+def by_name(
+    texts: list[str] | None, flag: str, form: str = "COMPONENT=VALUES, such as ethanol=0:1:11"
+) -> dict[str, str] | None:
+    found = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name:
+            raise InputError(f"Give {flag} as {form}, not {text!r}.")
+        if name in found:
+            raise InputError(f"{flag} of {name} is given twice.")
+        found[name] = value
+    return found or None
+
+
+def one_state(system: System, flags: str, **given: Any) -> np.ndarray:
+    """The mole fractions that options such as --w ethanol=10% give."""
+    from jaxthermo.io.states import liquids
+    from jaxthermo.studies.grid import all_states, grid_of
+
+    if len(system.components) == 1 and not any(given.values()):
+        return np.ones(1)
+    named = {key: by_name(texts, flags, "COMPONENT=VALUE") for key, texts in given.items()}
+    if not any(named.values()) or (grid := grid_of(system, named)).size > 1:
+        raise InputError(f"Give one composition with {flags}, as in ethanol=10%.")
+    return np.asarray(liquids(system, all_states(grid))[0])
 
 
 def assignments(texts: list[str] | None, flag: str, *forms: str) -> dict[str, list[float]]:

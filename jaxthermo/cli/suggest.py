@@ -51,7 +51,9 @@ def run(
     from jaxthermo.io.system_file import load
     from jaxthermo.properties.functions import mass_fractions
     from jaxthermo.properties.solubility import default_solute
+    from jaxthermo.studies.grid import all_states
     from jaxthermo.studies.suggest import suggest
+    from jaxthermo.studies.sweep import source_of
 
     sizes = dict(map(_noise, noise or ()))
     if output is not None:
@@ -61,7 +63,8 @@ def run(
     for name in (*properties, *(predict or ())):
         key, _, component = name.partition(" ")
         solute = index_of(system, component) if key == "solubility" and component else solute
-    states, _ = options.given_states(system, table, solute, T=T, P=P, x=x, w=w)
+    given = {"T": T, "P": P, "x": options.by_name(x, "x"), "w": options.by_name(w, "w")}
+    states = all_states(source_of(system, table, solute, given))
     if len(system.components) == 2 and solute is not None and not {"x", "w"} & states.keys():
         states["x"] = np.eye(2)[1 - solute]
     frame = suggest(

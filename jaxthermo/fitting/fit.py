@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from jaxthermo.errors import InputError, warn
+from jaxthermo.errors import InputError, warn, whole_number
 from jaxthermo.fitting import verdict
 from jaxthermo.fitting.covariance import estimate_covariance
 from jaxthermo.fitting.losses import LOSSES
@@ -60,8 +60,7 @@ def fit(
         ("max_steps", max_steps, 1),
         ("seed", seed, 0),
     ):
-        if not isinstance(value, int | np.integer) or value < least:
-            raise InputError(f"{name} must be a whole number from {least}, not {value!r}.")
+        whole_number(value, name, least)
     if starts > _MOST_STARTS:
         raise InputError(f"starts is {starts:,}; the limit is {_MOST_STARTS:,}.")
     for name, choice, known in (("loss", loss, tuple(LOSSES)), ("splits", splits, _SPLITS)):

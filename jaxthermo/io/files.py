@@ -99,18 +99,19 @@ def check_writable(path: Path, suffixes: tuple[str, ...] = ()) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path that takes the place of `path` only once it is written whole."""
+def replacing(path: Path, folder: Path | None = None) -> Iterator[Path]:
+    """A scratch path, beside `path` or in `folder`, that takes its place once written whole."""
     check_writable(path)
     target = path.resolve()
-    scratch = target.with_name(f".{secrets.token_hex(6)}.part")
+    scratch = (folder or target.parent) / f".{secrets.token_hex(6)}.part"
     try:
         yield scratch
         if target.exists():
             scratch.chmod(target.stat().st_mode)
         scratch.replace(target)
     except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from error
+        cause = os.strerror(error.errno) if error.errno else error
+        raise InputError(f"Cannot write {path}: {cause}.") from error
     finally:
         scratch.unlink(missing_ok=True)
 

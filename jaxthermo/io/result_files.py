@@ -1,7 +1,9 @@
-"""Write a table of results."""
+"""Write a table of results, and read it back."""
 
 import itertools
+import json
 import math
+from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Any
 
@@ -17,31 +19,69 @@ TABLES = (*_SEPARATORS, ".xlsx", ".parquet")
 _ROWS_IN_A_SHEET = 2**20 - 1
 
 
-def write_results(frame: pd.DataFrame, path: Path) -> None:
+def write_results(parts: Iterable[pd.DataFrame], path: Path, folder: Path | None = None) -> None:
+    """A table in one or more parts, held one at a time. `folder` is for the scratch file."""
     files.check_writable(path, TABLES)
-    with files.replacing(path) as scratch:
-        if path.suffix.lower() == ".parquet":
-            frame = frame.copy(deep=False)
-            frame.attrs["jaxthermo_format"] = _FORMAT
-            frame.to_parquet(scratch, index=False)
-        elif path.suffix.lower() == ".xlsx":
-            _write_workbook(frame, scratch)
+    suffix = path.suffix.lower()
+    with files.replacing(path, folder) as scratch:
+        if suffix == ".parquet":
+            _write_parquet(parts, scratch)
+        elif suffix == ".xlsx":
+            _write_workbook(parts, scratch)
         else:
-            write_delimited(frame, scratch, _SEPARATORS[path.suffix.lower()])
+            with scratch.open("w", encoding="utf-8", newline="") as file:
+                for position, frame in enumerate(parts):
+                    write_delimited(frame, file, _SEPARATORS[suffix], header=not position)
 
 
-def write_delimited(frame: pd.DataFrame, target: Path | IO[str], separator: str = ",") -> None:
-    text_columns = [title for title in frame if pd.api.types.is_string_dtype(frame[title].dtype)]
+def read_results(path: Path) -> pd.DataFrame:
+    suffix = path.suffix.lower()
+    if suffix in _SEPARATORS:
+        return pd.read_csv(path, sep=_SEPARATORS[suffix], float_precision="round_trip")
+    return pd.read_parquet(path) if suffix == ".parquet" else pd.read_excel(path)
+
+
+def check_room(path: Path, rows: int) -> None:
+    if path.suffix.lower() == ".xlsx" and rows > _ROWS_IN_A_SHEET:
+        raise InputError(f"{rows:,} rows do not fit in a sheet. Write CSV or Parquet.")
+
+
+def write_delimited(
+    frame: pd.DataFrame, target: IO[str], separator: str = ",", *, header: bool = True
+) -> None:
+    text_columns = [title for title in frame if pd.api.types.is_string_dtype(frame[title])]
     safe = frame.assign(**{title: frame[title].map(_inert) for title in text_columns})
-    safe.rename(columns=_inert).to_csv(target, sep=separator, index=False, lineterminator="\n")
+    safe = safe.rename(columns=_inert)
+    safe.to_csv(target, sep=separator, index=False, header=header, lineterminator="\n")
 
 
-def _write_workbook(frame: pd.DataFrame, target: Path) -> None:
+def _write_parquet(parts: Iterable[pd.DataFrame], target: Path) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    def as_table(frame: pd.DataFrame) -> pa.Table:
+        frame = frame.copy(deep=False)
+        frame.attrs = {**frame.attrs, "jaxthermo_format": _FORMAT}
+        table = pa.Table.from_pandas(frame, preserve_index=False)
+        metadata = {**table.schema.metadata, b"PANDAS_ATTRS": json.dumps(frame.attrs)}
+        return table.replace_schema_metadata(metadata)
+
+    tables = map(as_table, parts)
+    first = next(tables)
+    with pq.ParquetWriter(target, first.schema) as writer:
+        for table in itertools.chain([first], tables):
+            writer.write_table(table)
+
+
+def _write_workbook(parts: Iterable[pd.DataFrame], target: Path) -> None:
     import openpyxl
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    if len(frame) > _ROWS_IN_A_SHEET:
-        raise InputError(f"{len(frame):,} rows do not fit in a sheet. Write CSV or Parquet.")
+    frames = []
+    for frame in parts:
+        frames.append(frame)
+        check_room(target.with_suffix(".xlsx"), sum(map(len, frames)))
+    frame = pd.concat(frames)
     book = openpyxl.Workbook(write_only=True)
     book.properties.creator, book.properties.version = "jaxthermo", str(_FORMAT)
     sheet = book.create_sheet("results")

@@ -93,6 +93,8 @@ class ComponentSpec(Table):
     density: CurveSpec[Annotated[float, quantity("kg/m3", (50, 25000))]] | None = None
     surface_tension: CurveSpec[Annotated[float, quantity("N/m", (0, 0.5))]] | None = None
     viscosity: CurveSpec[Annotated[float, quantity("Pa s", (0, 0.1))]] | None = None
+    vaporization_enthalpy: CurveSpec[Annotated[float, quantity("J/mol", (400, 1e6))]] | None = None
+    heat_capacity: CurveSpec[Annotated[float, quantity("J/mol/K", (20, 1e4))]] | None = None
     groups: dict[Name, Positive] | None = Field(default=None, min_length=1)
     r: Positive | None = None
     q: Positive | None = None
@@ -112,6 +114,7 @@ class PairSpec(Table):
     j: Name
     source: str | None = None
     placeholder: pydantic.StrictBool = False
+    borrowed: pydantic.StrictBool = False
 
 
 class EnergyPair(PairSpec):
@@ -134,8 +137,9 @@ class SubgroupSpec(Table):
 
 
 ActivityName = Literal[
-    "ideal", "wilson", "nrtl", "uniquac", "unifac", "unifac-dortmund", "unifac-lle"
-]
+    "ideal", "wilson", "nrtl", "uniquac", "unifac", "unifac-dortmund", "unifac-lle",
+    "unifac-2.0", "unifac-dortmund-2.0",
+]  # fmt: skip
 
 
 class ActivitySpec(Table):

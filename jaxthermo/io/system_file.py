@@ -48,7 +48,7 @@ def system(
         "eos": eos,
         "solubility": solubility,
     }
-    return assemble(_plain(document))
+    return assemble(plain(document))
 
 
 def load(source: str | os.PathLike[str]) -> System:
@@ -77,12 +77,12 @@ def save(system: System, path: str | os.PathLike[str]) -> None:
         scratch.write_text(text, encoding="utf-8")
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """A copy made only of what TOML can hold."""
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+        return {str(key): plain(item) for key, item in value.items() if item is not None}
     if hasattr(value, "tolist"):
-        return _plain(value.tolist())
+        return plain(value.tolist())
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     return value

@@ -18,16 +18,19 @@ FRAME = "the data frame"
 
 def read_tables(source: Any, system: System) -> list[Table]:
     """A workbook has one for each sheet, and a ThermoML file one for each data set."""
-    if not isinstance(source, str | os.PathLike):
-        if not hasattr(source, "isna") or not hasattr(source, "columns"):
-            raise InputError(
-                f"Expected a path, a pandas frame or Measurements, not {source!r:.60}."
-            )
-        return [Table(_frame_cells(source, FRAME), system)]
-    path, part = files.locate_part(source)
-    if is_thermoml(path):
-        return tables_for(system, path, part)
-    return [Table(cells, system) for cells in _file_cells(path, part)]
+    if isinstance(source, str | os.PathLike):
+        path, part = files.locate_part(source)
+        if is_thermoml(path):
+            return tables_for(system, path, part)
+    return [Table(cells, system) for cells in read_cells(source)]
+
+
+def read_cells(source: Any) -> list[Cells]:
+    if isinstance(source, str | os.PathLike):
+        return _file_cells(*files.locate_part(source))
+    if not hasattr(source, "isna") or not hasattr(source, "columns"):
+        raise InputError(f"Expected a path, a pandas frame or Measurements, not {source!r:.60}.")
+    return [_frame_cells(source, FRAME)]
 
 
 def read_table(source: Any, system: System) -> Table:

@@ -72,6 +72,20 @@ def parse_quantity(text: str, si_unit: str) -> tuple[float, bool]:
     return (convert(number, match[2], si_unit), True) if match[2] else (number, False)
 
 
+def in_si(given: Any, si_unit: str, name: str) -> float:
+    """A text with its unit, or a number in SI."""
+    try:
+        if isinstance(given, str):
+            return parse_quantity(given, si_unit)[0]
+        if math.isfinite(number := float(given)):
+            return number
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"{name} must be one finite number, or a text with a unit, not {given!r:.40}.")
+
+
 def convert(values: Any, unit: str, to: str) -> Any:
     """`values`, a number or an array in `unit`, expressed in `to`."""
     if unit == to:

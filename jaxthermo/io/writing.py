@@ -9,7 +9,7 @@ import tomlkit
 
 from jaxthermo.io.description import current_facts
 from jaxthermo.models.parameter import Over
-from jaxthermo.systems.record import PLACEHOLDER, Fact
+from jaxthermo.systems.record import BORROWED, PLACEHOLDER, Fact
 from jaxthermo.systems.slots import Slot
 from jaxthermo.systems.system import System, record_of, slots_of
 
@@ -91,9 +91,10 @@ def _pair(held: list[tuple[Slot, Fact]]) -> dict[str, Any]:
         pair.pop("slopes", None)
     sources = [fact.source for slot, fact in held if slot.parameter.main or fact.value]
     source = "; ".join(dict.fromkeys(sources))
-    if source.startswith(PLACEHOLDER):
-        pair["placeholder"] = True
-    return pair | {"source": source.removeprefix(PLACEHOLDER)}
+    for key, mark in (("placeholder", PLACEHOLDER), ("borrowed", BORROWED)):
+        if source.startswith(mark):
+            return pair | {key: True, "source": source.removeprefix(mark)}
+    return pair | {"source": source}
 
 
 def _laid_out(document: Mapping[str, Any]) -> tomlkit.TOMLDocument:

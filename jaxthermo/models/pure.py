@@ -6,7 +6,14 @@ import jax.numpy as jnp
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, largest
 from jaxthermo.numerics.status import Status, first_failure, flag
 
-CORRELATED = ("vapor_pressure", "density", "surface_tension", "viscosity")
+CORRELATED = {
+    "vapor_pressure": "Pa",
+    "density": "kg/m3",
+    "surface_tension": "N/m",
+    "viscosity": "Pa s",
+    "vaporization_enthalpy": "J/mol",
+    "heat_capacity": "J/mol/K",
+}
 
 
 class Correlation(eqx.Module):
@@ -31,7 +38,10 @@ class Correlation(eqx.Module):
     valid_high: Vector
 
     def ln(self, T: Scalar) -> Vector:
-        T = T[None]
+        return self.ln_each(T[None])
+
+    def ln_each(self, T: Vector) -> Vector:
+        """With a temperature for each component."""
         is_cold = self.low > T
         nearest = jnp.where(is_cold, self.low, jnp.where(self.high < T, self.high, T))
         u = self.offset + self.stretch * jnp.sqrt(self.pivot - nearest)
@@ -58,6 +68,8 @@ class PureLiquids(eqx.Module):
     density: Correlation
     surface_tension: Correlation
     viscosity: Correlation
+    vaporization_enthalpy: Correlation
+    heat_capacity: Correlation
 
     def molar_volume(self, T: Scalar) -> Vector:
         return self.molar_mass * jnp.exp(-self.density.ln(T))

@@ -53,7 +53,7 @@ def draw_cloud(axes: Axes, diagram: CloudDiagram, measured: Any) -> None:
         axes.plot([], [], linestyle="none", markerfacecolor="white", label="Measured", **MEASURED)
 
     title = " + ".join(map(plain, diagram.components))
-    if record_of(diagram._view.system).placeholders:
+    if any(not one.borrowed for one in record_of(diagram._view.system).placeholders):
         title += "\nwith PLACEHOLDER parameters"
     axes.set(xlabel="Temperature, °C", ylabel="Pressure, bar", title=title)
     axes.set(xlim=diagram.T[[0, -1]] - 273.15, ylim=(0, None))

@@ -1,5 +1,6 @@
 """`jt.plot`."""
 
+import textwrap
 from collections.abc import Callable
 from typing import Any
 
@@ -11,14 +12,19 @@ from jaxthermo.errors import InputError
 from jaxthermo.fitting.result import FitResult
 from jaxthermo.plots.cloud import draw_cloud
 from jaxthermo.plots.curves import draw_binary, draw_path, draw_solubility
+from jaxthermo.plots.evaporation import evaporation_figure
 from jaxthermo.plots.fit import fit_figure
-from jaxthermo.plots.style import NotebookFigure
+from jaxthermo.plots.screen import screen_figure
+from jaxthermo.plots.style import LINE_COLOURS, NotebookFigure, plain
 from jaxthermo.plots.ternary import draw_ternary
 from jaxthermo.properties.path import ProcessPath
 from jaxthermo.studies.diagrams.binary import BinaryDiagram
 from jaxthermo.studies.diagrams.cloud import CloudDiagram
 from jaxthermo.studies.diagrams.solubility import SolubilityDiagram
 from jaxthermo.studies.diagrams.ternary import TernaryDiagram
+from jaxthermo.studies.evaporation import EvaporationPath
+from jaxthermo.studies.screening.result import Screen
+from jaxthermo.systems.system import System, record_of
 
 _DRAWERS: dict[type, Callable[[Any, Any, Any], None]] = {
     TernaryDiagram: draw_ternary,
@@ -35,17 +41,23 @@ def plot(
     *,
     axes: Axes | None = None,
 ) -> Figure:
-    """A matplotlib figure of a diagram, a process path or the result of a fit.
+    """A matplotlib figure of a diagram, a process path, a fit, a screen or evaporation paths.
 
     measured: a table, or a list of them. Rows within 1 K and 2 % in pressure are drawn on top.
     axes: where to draw; for a ternary diagram, made with projection="ternary".
     """
-    if isinstance(diagram, FitResult):
+    paths = list(diagram) if isinstance(diagram, list | tuple) else [diagram]
+    are_paths = bool(paths) and all(isinstance(path, EvaporationPath) for path in paths)
+    if are_paths or isinstance(diagram, FitResult | Screen):
         if measured is not None or axes is not None:
-            raise InputError("A fit draws its own measurements, on axes of its own.")
-        return fit_figure(diagram)
+            raise InputError("This has axes of its own, and draws only its own measurements.")
+        if are_paths:
+            return _with_loans(evaporation_figure(paths), *(path._system for path in paths))
+        if isinstance(diagram, Screen):
+            return screen_figure(diagram)
+        return _with_loans(fit_figure(diagram), diagram.system)
     if type(diagram) not in _DRAWERS:
-        raise InputError(f"plot takes a diagram, a process path or a fit, not {diagram!r:.60}.")
+        raise InputError(f"plot takes a diagram, a path, a fit or a screen, not {diagram!r:.60}.")
     is_ternary = isinstance(diagram, TernaryDiagram)
     if axes is None:
         blank = NotebookFigure(figsize=(9.5, 7) if is_ternary else (8, 4.8), layout="constrained")
@@ -55,4 +67,10 @@ def plot(
     _DRAWERS[type(diagram)](axes, diagram, measured)
     figure = axes.get_figure(root=True)
     assert figure is not None
+    return figure if isinstance(diagram, ProcessPath) else _with_loans(figure, diagram._view.system)
+
+
+def _with_loans(figure: Figure, *systems: System) -> Figure:
+    if loans := " ".join(dict.fromkeys(record_of(one).loans for one in systems)).strip():
+        figure.supxlabel(textwrap.fill(plain(loans), 130), fontsize=8, color=LINE_COLOURS[1])
     return figure

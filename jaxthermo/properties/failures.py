@@ -53,6 +53,23 @@ def summarise_failures(
     solids: Sequence[int] = (),
 ) -> str:
     """How many states have no answer, and why the first has none."""
+    reason = first_reason(entry, system, arguments, status, solids)
+    return failure_summary(entry.name, int(np.count_nonzero(status)), status.size, reason)
+
+
+def failure_summary(name: str, failed: int, count: int, reason: str) -> str:
+    if count == 1:
+        return f"{name} has no answer: {reason}."
+    return f"{name} has no answer for {failed:,} of {count:,} states. In the first, {reason}."
+
+
+def first_reason(
+    entry: Property,
+    system: System,
+    arguments: Sequence[Any],
+    status: np.ndarray,
+    solids: Sequence[int] = (),
+) -> str:
     first = np.unravel_index(np.argmax(status != 0), status.shape)
     outcome, reason = Status(status[first]), None
     if "T" in entry.arguments:
@@ -67,13 +84,7 @@ def summarise_failures(
     elif "P" in entry.arguments:
         P = np.broadcast_to(arguments[entry.arguments.index("P")], status.shape)[first]
         reason = f"at {P:g} Pa {_GENERAL[outcome]}"
-    reason = reason or _GENERAL[outcome]
-    if status.size == 1:
-        return f"{entry.name} has no answer: {reason}."
-    return (
-        f"{entry.name} has no answer for {np.count_nonzero(status):,} of {status.size:,} states. "
-        f"In the first, {reason}."
-    )
+    return reason or _GENERAL[outcome]
 
 
 def _in_detail(

@@ -119,6 +119,7 @@ def mole_fractions(system: System, w: ArrayLike) -> jax.Array:
 def pure_property(system: System, name: str, T: ArrayLike) -> jax.Array:
     """Each pure liquid's `vapor_pressure`, `density`, `surface_tension` or `viscosity`.
 
+    Also its molar `vaporization_enthalpy` and `heat_capacity`.
     The shape is (..., n), for `T` of shape (...). If the system has an equation of state, that
     gives the first two, and the saturated `vapor_density` as well.
     """

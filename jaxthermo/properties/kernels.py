@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import jax.numpy as jnp
 
 from jaxthermo.equilibria import saturation
+from jaxthermo.equilibria.evaporation import evaporation_rates
 from jaxthermo.equilibria.surface_layer import surface_layer
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.density import liquid_density
@@ -68,6 +69,11 @@ def bubble_temperature(mixture: Mixture, x: Vector, P: Scalar) -> Outputs:
 
 def dew_temperature(mixture: Mixture, y: Vector, P: Scalar) -> Outputs:
     return saturation.dew_temperature(mixture.pure, activity_of(mixture), y, P)
+
+
+def evaporation(mixture: Mixture, x: Vector, T: Scalar) -> Outputs:
+    """Whatever the range of the data, so that an integrator can step up to its end."""
+    return *evaporation_rates(mixture.pure, activity_of(mixture), x, T), all_ok(T)
 
 
 def mass_fractions(mixture: Mixture, x: Vector) -> Outputs:

@@ -147,13 +147,16 @@ SPLIT_ONSET = _search(
     "oiling out", phase_kernels.split_onset, arguments=("x", "T", "toward", "T_end"), block=None
 )
 SUPERSATURATION = _search("supersaturation", phase_kernels.supersaturation, block=None)
+EVAPORATION = Property(
+    "evaporation", kernels.evaporation, "Pa", (*_VAPOR, "no_eos", "molar_mass"), block=8
+)
 
 MASS_FRACTIONS = Property("mass_fractions", kernels.mass_fractions, "", ("molar_mass",), ("x",))
 MOLE_FRACTIONS = Property("mole_fractions", kernels.mole_fractions, "", ("molar_mass",), ("w",))
 
 PURE_PROPERTIES = {
     name: Property(name, partial(kernels.pure_value, name), unit, (name,))
-    for name, unit in zip(CORRELATED, ("Pa", "kg/m3", "N/m", "Pa s"), strict=True)
+    for name, unit in CORRELATED.items()
 }
 PURE_SATURATION = {
     name: Property(name, partial(fluid_kernels.pure_saturation, name), unit, (*_EOS, *needs))

@@ -1,110 +1,150 @@
-"""Properties at many states, as a table with units in its headers."""
+"""`jt.sweep`: properties at any number of states, as a table."""
 
+import math
+import os
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from jaxthermo.errors import InputError, warn
-from jaxthermo.io.headers import CONDITION_UNITS
-from jaxthermo.io.states import arguments_for, solute_for
-from jaxthermo.io.units import convert, is_convertible
-from jaxthermo.properties.evaluate import evaluate
-from jaxthermo.properties.failures import summarise_failures
-from jaxthermo.properties.registry import Property, for_system
-from jaxthermo.properties.results import STATUS_NAMES, TRANSITION_NAMES
-from jaxthermo.systems.system import System, mixture_of, require
+from jaxthermo.errors import InputError
+from jaxthermo.io.headers import STATE_KEYS
+from jaxthermo.io.states import index_of
+from jaxthermo.io.table_files import read_table
+from jaxthermo.properties.registry import PROPERTIES, find_property
+from jaxthermo.properties.solubility import default_solute
+from jaxthermo.studies.grid import Grid, Listed, grid_of, report_left_out
+from jaxthermo.studies.runs.job import Chunk, Tally
+from jaxthermo.studies.runs.run import Destination, Results, run
+from jaxthermo.studies.runs.selection import selection_of
+from jaxthermo.studies.tabulate import report_failures, tabulate
+from jaxthermo.systems.system import System, record_of
 
-if TYPE_CHECKING:
-    from jaxthermo.fitting.bands import Band
+_USUAL_LIMIT = 1_000_000_000
+_CHUNK = 1 << 18  # states; an unfinished run resumes only with the same
 
 
 def sweep(
     system: System,
-    states: Mapping[str, np.ndarray],
-    entries: Sequence[Property],
-    labels: Mapping[str, Sequence[str]],
-    units: Sequence[str] = (),
-    solute: int | None = None,
-    with_bands: bool = False,
-) -> pd.DataFrame:
-    """The labels, the states, and each property with its status; SI unless `units` has another."""
-    entries = [for_system(entry, system) for entry in entries]
-    solutes = [solute_for(entry, system, solute, "--solute ketoprofen") for entry in entries]
-    arguments = [
-        arguments_for(entry, system, states, one)
-        for entry, one in zip(entries, solutes, strict=True)
-    ]
-    for entry in entries:
-        require(system, entry.needs)
-    if "P" in states and all("ceiling" in entry.arguments for entry in entries):
-        warn(f"P is not used: {entries[0].name} searches down from the ceiling.")
-    in_use = [CONDITION_UNITS[key] for key in states if key in CONDITION_UNITS]
-    shown = _shown_units(
-        units, in_use + [unit for one in entries for _, unit in _titles(one) if unit]
-    )
+    properties: str | Sequence[str],
+    states: Any = None,
+    *,
+    T: Any = None,
+    P: Any = None,
+    ceiling: Any = None,
+    x: Mapping[str, Any] | None = None,
+    w: Mapping[str, Any] | None = None,
+    y: Mapping[str, Any] | None = None,
+    simplex: int | None = None,
+    samples: int | None = None,
+    basis: str = "mole",
+    solute: str | None = None,
+    band: bool = False,
+    units: str | Sequence[str] = (),
+    where: str | Sequence[str] = (),
+    top: int | None = None,
+    highest: str | None = None,
+    lowest: str | None = None,
+    output: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
+    max_states: int | None = None,
+) -> Results:
+    """Properties at the `states` of a table, or at every combination of conditions and fractions.
 
-    def columns(name: str, values: np.ndarray, si_unit: str = "") -> dict[str, Any]:
-        if values.ndim == 2:
-            return {f"{name} {one}": values[:, i] for i, one in enumerate(system.components)}
-        if not si_unit:
-            return {name: values}
-        unit = shown.get(si_unit, si_unit)
-        return {f"{name} [{unit}]": convert(values, si_unit, unit)}
+        jt.sweep(system, "viscosity", T="0:40:41degC", w={"ethanol": [0.05, 0.1]}).to_frame()
 
-    table: dict[str, Any] = {}
-    for key, values in states.items():
-        table |= columns(key, values, CONDITION_UNITS.get(key, ""))
-    for entry, given, solid in zip(entries, arguments, solutes, strict=True):
-        solids = [] if solid is None else [solid]
-        *outputs, status = evaluate(entry, system, *given, solids=solids)
-        if status.any():
-            failures = summarise_failures(entry, system, given, status, solids)
-            if status.all() and len(entries) == 1:
-                raise InputError(failures)
-            warn(failures)
-        # Named after their property, so that none is mistaken for the given composition.
-        for (title, unit), value in zip(_titles(entry), outputs, strict=True):
-            if title.endswith(" kind"):
-                table[title] = pd.Categorical.from_codes(value, TRANSITION_NAMES)
-            elif value is not None:
-                table |= columns(title, np.asarray(value), unit)
-        if with_bands:
-            (title, unit), limits = _titles(entry)[0], _band(entry, system, given, solids)
-            table |= columns(f"{entry.name} low{title[len(entry.name) :]}", limits.low, unit)
-            table |= columns(f"{entry.name} high{title[len(entry.name) :]}", limits.high, unit)
-        if entry.takes_solvent and entry.outputs[0] == "x" and "w" in states:
-            masses = outputs[0] * np.asarray(mixture_of(system).pure.molar_mass)
-            table |= columns("solubility w", masses / masses.sum(axis=-1, keepdims=True))
-        table[f"{entry.name} status"] = pd.Categorical.from_codes(status, STATUS_NAMES)
+    Values are numbers in SI, or texts as on the command line.
 
-    carried = {
-        f"given {title}" if title in table else title: cells for title, cells in labels.items()
-    }
-    return pd.DataFrame(carried | table, copy=False)
+    simplex: the components without values share the balance, on a grid of this many points a side.
+    samples: this many quasi-random states instead, from between the extremes of the values.
+    basis: "mole" or "mass", for those two, if no fractions are given.
+    where: filters such as "bubble_pressure < 5 bar". A bare number is in its column's unit.
+    top: keep this many rows, with the `highest` or the `lowest` values of a column.
+    output: a file to stream to. A run that was stopped resumes when it is called again.
+    scheduler: the address of a Dask scheduler, whose workers then do the work.
+    """
+    destination = Destination.of(output, scheduler, max_states)
+    names = [properties] if isinstance(properties, str) else list(properties)
+    entries = list(dict.fromkeys(find_property(name, PROPERTIES) for name in names))
+    if not entries:
+        raise InputError("Name one or more properties, such as 'bubble_pressure'.")
+    if basis not in ("mole", "mass"):
+        raise InputError(f'basis is "mole" or "mass", not {basis!r:.40}.')
+    solid = None if solute is None else index_of(system, solute)
+    if solute is None and any(entry.takes_solute for entry in entries):
+        solid = default_solute(system)
+
+    given = {"T": T, "P": P, "ceiling": ceiling, "x": x, "w": w, "y": y}
+    is_vapor = all(entry.arguments[0] == "y" for entry in entries)
+    key = "y" if is_vapor else "w" if basis == "mass" else "x"
+    source = source_of(system, states, solid, given, simplex=simplex, samples=samples, basis=key)
+    destination.check_size(source.size, _USUAL_LIMIT, is_reduced=bool(where) or top is not None)
+    shown = [units] if isinstance(units, str) else list(units)
+    job = _Sweep(system, source, [entry.name for entry in entries], shown, solid, band, _CHUNK)
+    return run(job, selection_of(job.sample(), where, top, highest, lowest), destination)[0]
 
 
-def _band(entry: Property, system: System, given: list[np.ndarray], solids: list[int]) -> "Band":
-    from jaxthermo.fitting.bands import band
+def source_of(
+    system: System, table: Any, solute: int | None, given: Mapping[str, Any], **layout: Any
+) -> Grid | Listed:
+    """The states of a table, with its other columns, or else of a grid."""
+    asked = [*given.values(), layout.get("simplex"), layout.get("samples")]
+    if (table is not None) == any(one is not None for one in asked):
+        raise InputError(
+            "Give either a file of states or a grid, such as --T 293 --x ethanol=0:1:11."
+        )
+    if table is None:
+        return grid_of(system, given, solute, **layout)
+    read, labels = read_table(table, system), dict[str, list[str]]()
+    for position, column in enumerate(read.columns, 1):
+        if column.header.key not in STATE_KEYS:
+            is_unique = column.title and column.title not in labels
+            labels[column.title if is_unique else f"column {position}"] = column.cells
+    return Listed(read.states(solute), labels)
 
-    return band(system, lambda trial: evaluate(entry, trial, *given, solids=solids)[0])
 
+@dataclass(frozen=True, eq=False)
+class _Sweep:
+    system: System
+    source: Grid | Listed
+    names: Sequence[str]  # not the properties: an unpickled one would be compiled anew each time
+    units: Sequence[str]
+    solute: int | None
+    with_bands: bool
+    step: int
 
-def _titles(entry: Property) -> list[tuple[str, str]]:
-    """Each output's, and its unit."""
-    parts = [output.removesuffix("]").partition(" [") for output in entry.outputs]
-    return [
-        (f"{entry.name} {name}".strip(), unit if position else entry.unit)
-        for position, (name, _, unit) in enumerate(parts)
-    ]
+    @property
+    def size(self) -> int:
+        return self.source.size
 
+    @property
+    def chunk_count(self) -> int:
+        return math.ceil(self.size / self.step)
 
-def _shown_units(units: Sequence[str], si_units: Sequence[str]) -> dict[str, str]:
-    shown = {}
-    for unit in units:
-        matching = [si_unit for si_unit in si_units if is_convertible(unit, si_unit)]
-        if not matching:
-            raise InputError(f"The unit {unit!r} fits no column of the result.")
-        shown[matching[0]] = unit
-    return shown
+    def chunk(self, index: int) -> Chunk:
+        return self._between(index * self.step, min((index + 1) * self.step, self.size))
+
+    def sample(self) -> pd.DataFrame:
+        return self._between(0, 1).rows
+
+    def inputs(self) -> dict[str, Any]:
+        return {
+            "system": [record_of(self.system).document, self.system.parameters],
+            "states": [self.source.identity(), self.step],
+            "properties": [self.names, self.solute, self.with_bands],
+            "units": self.units,
+        }
+
+    def report(self, tally: Tally) -> None:
+        report_left_out(tally.counts["left out"], self.size)
+        report_failures(tally, self.size - tally.counts["left out"], is_alone=len(self.names) == 1)
+
+    def _between(self, start: int, stop: int) -> Chunk:
+        states, labels = self.source.states(start, stop), self.source.labels(start, stop)
+        entries = [PROPERTIES[name] for name in self.names]
+        rows, tally = tabulate(
+            self.system, states, entries, labels, self.units, self.solute, self.with_bands
+        )
+        return Chunk(rows, tally.then(Tally(Counter({"left out": stop - start - len(rows)}), {})))

@@ -1,10 +1,11 @@
 """The words of a system: names, sources, and what is missing."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 PLACEHOLDER = "PLACEHOLDER: "  # begins the source of a value that only stands in for a real one
+BORROWED = "BORROWED: "  # and of one that belongs to another compound
 
 
 class Fact(NamedTuple):
@@ -23,6 +24,7 @@ class Placeholder(NamedTuple):
     names: tuple[str, ...]
     needs: tuple[str, ...]  # the calculations that use them
     is_usable: bool  # with a warning; otherwise they only serve to start a fit
+    borrowed: str = ""  # whose they are, and their source
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,16 @@ class Record:
         }
         left = tuple(one for one in self.placeholders if one not in settled)
         return replace(self, placeholders=left, parameter_facts=facts, document=document)
+
+    @property
+    def loans(self) -> str:
+        """What every output must say of borrowed parameters. Empty if there are none."""
+        return loans_among(self.placeholders)
+
+
+def loans_among(placeholders: Iterable[Placeholder]) -> str:
+    loans = dict.fromkeys(f"{one.label} ({one.borrowed})" for one in placeholders if one.borrowed)
+    return f"BORROWED parameters, not measured for these: {'; '.join(loans)}." if loans else ""
 
 
 def melting_need(component: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from jaxthermo.errors import InputError, warn
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.systems.mixture import Mixture
-from jaxthermo.systems.record import Record
+from jaxthermo.systems.record import Record, loans_among
 from jaxthermo.systems.slots import Slot, named_slots, select, with_values
 
 
@@ -114,9 +114,11 @@ def require(system: System, needs: tuple[str, ...]) -> None:
     used = [one for one in record.placeholders if set(one.needs) & set(needs)]
     if unset := [one.label for one in used if not one.is_usable]:
         raise InputError(f"There is no value for {', '.join(unset)} yet. Give one, or fit it.")
-    if used:
+    if loans := loans_among(used):
+        warn(loans)
+    if labels := dict.fromkeys(one.label for one in used if not one.borrowed):
         warn(
-            f"The parameters of {'; '.join(dict.fromkeys(one.label for one in used))} are "
+            f"The parameters of {'; '.join(labels)} are "
             "PLACEHOLDERS, so the results are illustrations. Fit them to measurements."
         )
 

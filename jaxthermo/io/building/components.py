@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import jax
 import jax.numpy as jnp
 
-from jaxthermo.catalog import compounds, curves
+from jaxthermo.catalog import compounds, curves, molecules
 from jaxthermo.catalog.correlations import catalog_curve
 from jaxthermo.catalog.curves import Curve
 from jaxthermo.errors import InputError
@@ -17,6 +17,7 @@ from jaxthermo.properties.registry import PURE_PROPERTIES
 from jaxthermo.systems.record import Fact
 
 GIVEN = "given"
+_SAME_MASS = 6e-4  # kg/mol; lets through a mass in whole grams
 
 _UNITS = {
     "smiles": "",
@@ -76,6 +77,8 @@ def resolve(spec: ComponentSpec) -> Component:
     for key, unit in _UNITS.items():
         if (value := getattr(spec, key)) is not None:
             component.facts[key] = Fact(value, unit, GIVEN)
+    if spec.smiles is not None:
+        _settle_by_smiles(component, spec.smiles)
 
     for key in CORRELATED:
         try:
@@ -86,6 +89,19 @@ def resolve(spec: ComponentSpec) -> Component:
             component.curves[key] = curve
             component.facts[key] = _curve_fact(component, key, curve)
     return component
+
+
+def _settle_by_smiles(component: Component, smiles: str) -> None:
+    try:
+        mass = molecules.molar_mass(smiles)
+    except InputError as error:
+        raise InputError(f"component {component.name!r}: {error}") from None
+    component.facts.setdefault("molar_mass", Fact(mass, "kg/mol", "RDKit, from the SMILES"))
+    if abs(component.number("molar_mass") - mass) > _SAME_MASS:
+        raise InputError(
+            f"component {component.name!r} has {1e3 * component.number('molar_mass'):.2f} g/mol, "
+            f"but its smiles {1e3 * mass:.2f} g/mol. One of them is wrong."
+        )
 
 
 def _curve(component: Component, key: str, spec: CurveSpec[float]) -> Curve | None:
@@ -142,7 +158,8 @@ def lacking(components: Sequence[Component], key: str) -> list[str]:
     """A message for each component that has no `key`."""
     remedy = "Give it with the component"
     remedy += ", as 0 if it is non-volatile." if key == "vapor_pressure" else "."
-    return [one.lack(key, remedy) for one in components if key not in one.facts]
+    needing = [one for one in components if one.is_volatile or key != "vaporization_enthalpy"]
+    return [one.lack(key, remedy) for one in needing if key not in one.facts]
 
 
 def numbers(components: Sequence[Component], key: str, otherwise: float = math.nan) -> jax.Array:

@@ -1,16 +1,18 @@
 """Group-contribution models, and UNIQUAC's sizes from groups."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import jax.numpy as jnp
 import numpy as np
 
+from jaxthermo.catalog.fragments import unifac_groups
 from jaxthermo.catalog.group_tables import (
     GROUP_MODELS,
     GroupTable,
     Interaction,
     Subgroup,
+    classic,
     group_table,
 )
 from jaxthermo.catalog.groups import catalog_groups, catalog_size
@@ -51,7 +53,7 @@ def build_group_model(
     sources = with_missing_pairs(sources, labels, spec.missing_pairs, spec.model)
 
     shared = numbers(components, "r"), jnp.asarray(area), jnp.asarray(a)
-    is_dortmund = spec.model == "unifac-dortmund"
+    is_dortmund = classic(spec.model) == "unifac-dortmund"
     model = DortmundUNIFAC(*shared, *map(jnp.asarray, (b, c))) if is_dortmund else UNIFAC(*shared)
     return Section(spec.model, model, sources, main_groups=main_groups)
 
@@ -99,17 +101,30 @@ def _table(spec: ActivitySpec) -> GroupTable:
     return table.extended(Subgroup(**entry.model_dump()) for entry in spec.subgroups)
 
 
+def groups_of(
+    component: Component, model: str, *, for_sizes: bool = False
+) -> tuple[Mapping[str, float], str]:
+    """Counts and their source: the file, or else the catalog, or else the SMILES."""
+    if component.spec.groups is not None:
+        return component.spec.groups, GIVEN
+    if component.cas and (known := catalog_groups(component.cas, model)):
+        return known
+    remedy = (
+        "Give r and q, groups or a smiles with the component."
+        if for_sizes
+        else "Give the component a smiles, or its groups, as in groups = { CH3 = 1, OH = 1 }."
+    )
+    if component.spec.smiles is None:
+        raise InputError(component.lack("r and q" if for_sizes else f"{model} groups", remedy))
+    try:
+        return unifac_groups(component.spec.smiles, model)
+    except InputError as error:
+        raise InputError(f"component {component.name!r}: {error}") from None
+
+
 def _counts(component: Component, spec: ActivitySpec) -> dict[Subgroup, float]:
     table = _table(spec)
-    if component.spec.groups is not None:
-        groups, source = component.spec.groups, GIVEN
-    elif component.cas and (known := catalog_groups(component.cas, table.name)):
-        groups, source = known
-    elif spec.model == "uniquac":
-        raise InputError(component.lack("r and q", "Give r and q, or groups, with the component."))
-    else:
-        remedy = "Give them with the component, as in groups = { CH3 = 1, CH2 = 1, OH = 1 }."
-        raise InputError(component.lack(f"{table.name} groups", remedy))
+    groups, source = groups_of(component, table.name, for_sizes=spec.model == "uniquac")
     try:
         counts = table.counts(groups)
     except InputError as error:
@@ -125,7 +140,7 @@ def _counts(component: Component, spec: ActivitySpec) -> dict[Subgroup, float]:
 
 def _given_interactions(spec: ActivitySpec, kelvin: float) -> dict[tuple[str, str], Interaction]:
     keys = {*PairSpec.model_fields, "ij", "ji"}
-    if spec.model == "unifac-dortmund":
+    if classic(spec.model) == "unifac-dortmund":
         keys |= {"ij_b", "ji_b", "ij_c", "ji_c"}
     given = {}
     for (m, n), pair in indexed_pairs(spec.pairs, _table(spec).main_group).items():

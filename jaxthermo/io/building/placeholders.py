@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from jaxthermo.io.schema import SystemSpec
-from jaxthermo.systems.record import PLACEHOLDER, Fact, Placeholder
+from jaxthermo.systems.record import BORROWED, PLACEHOLDER, Fact, Placeholder
 from jaxthermo.systems.slots import Slot
 
 
@@ -13,7 +13,7 @@ def placeholder_pairs(
 ) -> Iterator[Placeholder]:
     pairs: dict[tuple[Any, ...], list[str]] = {}
     for name, fact in facts.items():
-        if fact.source.startswith(PLACEHOLDER):
+        if fact.source.startswith((PLACEHOLDER, BORROWED)):
             slot = slots[name]
             pairs.setdefault((slot.section, *sorted(slot.position[:2])), []).append(name)
     by_eos = ("eos_model", "solubility_model")
@@ -26,7 +26,9 @@ def placeholder_pairs(
     }
     for (section, *_), held in pairs.items():
         label = " + ".join(slots[held[0]].labels)
-        yield Placeholder(label, tuple(held), needs[section], is_usable=True)
+        source = facts[held[0]].source
+        borrowed = source.removeprefix(BORROWED) if source.startswith(BORROWED) else ""
+        yield Placeholder(label, tuple(held), needs[section], is_usable=True, borrowed=borrowed)
 
 
 def unset_constants(spec: SystemSpec, slots: Mapping[str, Slot]) -> list[Placeholder]:

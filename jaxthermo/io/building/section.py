@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 from jaxthermo.errors import InputError
 from jaxthermo.io.building.components import Component, index_among
 from jaxthermo.io.schema import PairSpec
-from jaxthermo.systems.record import PLACEHOLDER
+from jaxthermo.systems.record import BORROWED, PLACEHOLDER
 
 TAKEN_AS_ZERO = "missing, taken as zero"
 
@@ -26,7 +26,8 @@ class Section(NamedTuple):
 
 
 def source_of(pair: PairSpec) -> str:
-    return (PLACEHOLDER if pair.placeholder else "") + (pair.source or "given")
+    mark = PLACEHOLDER if pair.placeholder else BORROWED if pair.borrowed else ""
+    return mark + (pair.source or "given")
 
 
 def indexed_pairs(

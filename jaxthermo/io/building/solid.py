@@ -22,7 +22,7 @@ def build_solids(
     facts: dict[str, Fact] = {}
     columns, lacking = [], []
     for component in components:
-        known = _known(component)
+        known = melting_facts(component)
         if missing := [key for key in _PLACEHOLDERS if key not in known]:
             remedy = "A solid needs its melting data: give them with the component."
             message = component.lack(" or ".join(missing), remedy)
@@ -34,7 +34,7 @@ def build_solids(
     return PureSolids(*map(jnp.asarray, np.transpose(columns))), facts, lacking
 
 
-def _known(component: Component) -> dict[str, Fact]:
+def melting_facts(component: Component) -> dict[str, Fact]:
     known = {"fusion_heat_capacity": Fact(0.0, "J/mol/K", "default")}
     if component.compound:
         known |= melting_data(component.compound)

@@ -135,15 +135,14 @@ def _check_density(
 
 
 def _regular_solution(components: Sequence[Component], solute: Component) -> dict[str, Any]:
-    if groups := solute.spec.fedors_groups:
-        estimate = fedors(
-            {
-                name: group.count
-                if group.model_fields_set == {"count"}
-                else group.model_dump(exclude_none=True)
-                for name, group in groups.items()
-            }
-        )
+    keys = ("solubility_parameter", "liquid_volume")
+    groups = {
+        name: one.count if one.model_fields_set == {"count"} else one.model_dump(exclude_none=True)
+        for name, one in (solute.spec.fedors_groups or {}).items()
+    }
+    smiles = None if solute.facts.keys() >= set(keys) else solute.spec.smiles
+    if structure := groups or smiles:
+        estimate = fedors(structure)
         solute.facts = (
             solute.facts
             | {
@@ -154,10 +153,9 @@ def _regular_solution(components: Sequence[Component], solute: Component) -> dic
             }
             | solute.facts
         )
-    keys = ("solubility_parameter", "liquid_volume")
     if missing := [key for key in keys if key not in solute.facts]:
         raise InputError(
-            f"No {' or '.join(missing)} for {solute.name}. Give that, or its fedors_groups."
+            f"No {' or '.join(missing)} for {solute.name}. Give that, fedors_groups or a smiles."
         )
     critical = GAS_CONSTANT * numbers(components, "critical_temperature", 1.0)
     root_energy = critical * jnp.sqrt(27 / 64 / numbers(components, "critical_pressure", 1.0))

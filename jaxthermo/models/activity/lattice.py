@@ -6,7 +6,7 @@ which keeps values and gradients finite at x_i = 0.
 
 import jax.numpy as jnp
 
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, stored, vecmat
+from jaxthermo.numerics.arrays import Scalar, Vector, dot, matvec, stored
 from jaxthermo.numerics.logarithm import log
 
 COORDINATION = 10
@@ -28,12 +28,6 @@ def combinatorial_ln_gamma(x: Vector, r: Vector, q: Vector, power: float = 1.0) 
     ln_shares, per_mean = log(sizes) - log(means)[:, None], 1 / means[1:, None]
     shape = 1 - r / q * means[:1] * per_mean[0] + ln_shares[1] - ln_shares[0]
     return 1 - sizes[-1] * per_mean[-1] + ln_shares[-1] - COORDINATION / 2 * q * shape
-
-
-def residual_per_area(theta: Vector, tau: Matrix) -> Vector:
-    """1 - ln S_i - sum_j tau_ij theta_j / S_j,   S_i = sum_j theta_j tau_ji"""
-    local = vecmat(theta, tau)
-    return 1 - log(local) - matvec(tau, theta * (1 / local))
 
 
 def share(x: Vector, size: Vector) -> Vector:

@@ -15,6 +15,7 @@ from jaxthermo.numerics.arrays import (
     matmul,
     matvec,
     normalised,
+    stored,
     total,
     vecmat,
 )
@@ -52,19 +53,22 @@ class GroupModel(ActivityModel):
         return matmul(self.area / self.q[:, None], matrix)
 
     def interactions(self, T: Scalar) -> tuple[Matrix, Vector]:
-        psi = jnp.exp(self.ln_psi(T))
-        pure_residual = -total(self.area * log(self.in_each_pure_liquid(psi)), axis=1)
-        return psi, pure_residual
+        """Psi as each pure liquid sees it, so that the other sums run over components."""
+        seen = stored(self.in_each_pure_liquid(stored(jnp.exp(self.ln_psi(T)))))
+        return seen, stored(-total(self.area * log(seen), axis=1))
 
     def reduced_excess_gibbs(self, x: Vector, interactions: tuple[Matrix, Vector]) -> Scalar:
-        psi, pure_residual = interactions
-        residual = -dot(vecmat(x, self.area), log(vecmat(self.area_fractions(x), psi)))
+        seen, pure_residual = interactions
+        residual = -dot(vecmat(x, self.area), log(vecmat(normalised(x * self.q), seen)))
         combinatorial = lattice.combinatorial_gibbs(x, self.r, self.q, self.size_power)
         return combinatorial + residual - dot(x, pure_residual)
 
     def ln_gamma(self, x: Vector, interactions: tuple[Matrix, Vector]) -> Vector:
-        psi, pure_residual = interactions
-        residual = matvec(self.area, lattice.residual_per_area(self.area_fractions(x), psi))
+        seen, pure_residual = interactions
+        per_area = stored(x * (1 / dot(x, self.q))[None])
+        local = stored(vecmat(per_area * self.q, seen))  # sum_m theta_m Psi_mk
+        others = matvec(seen, vecmat(per_area, self.area) / local)
+        residual = self.q * (1 - others) - matvec(self.area, log(local))
         combinatorial = lattice.combinatorial_ln_gamma(x, self.r, self.q, self.size_power)
         return combinatorial + residual - pure_residual
 

@@ -4,7 +4,7 @@ import jax.numpy as jnp
 
 from jaxthermo.models.activity import lattice
 from jaxthermo.models.activity.base import PairEnergyModel
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, normalised, vecmat
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, normalised, vecmat
 from jaxthermo.numerics.logarithm import log
 
 
@@ -25,5 +25,7 @@ class UNIQUAC(PairEnergyModel):
         return lattice.combinatorial_gibbs(x, self.r, self.q) + residual
 
     def ln_gamma(self, x: Vector, tau: Matrix) -> Vector:
-        residual = self.q * lattice.residual_per_area(self.area_fractions(x), tau)
+        theta = self.area_fractions(x)
+        local = vecmat(theta, tau)
+        residual = self.q * (1 - log(local) - matvec(tau, theta * (1 / local)))
         return lattice.combinatorial_ln_gamma(x, self.r, self.q) + residual

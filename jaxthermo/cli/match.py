@@ -1,0 +1,118 @@
+"""`jaxthermo match`."""
+
+import re
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from jaxthermo.cli import options
+from jaxthermo.cli.console import deliver, say
+from jaxthermo.errors import InputError
+
+_LIMITS = "a value, or limits low:high"
+
+
+def _repeated(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=f"{text} Repeatable.")
+
+
+def run(
+    system_name: options.SystemName,
+    targets: Annotated[
+        list[str],
+        typer.Option(
+            "--target",
+            "-t",
+            metavar="TARGET",
+            help="As in bubble_pressure=5bar, viscosity=0.2:0.3cP or 'solubility>1e-3'; "
+            "with --like, just a name. Repeatable.",
+        ),
+    ],
+    T: Annotated[
+        str | None, typer.Option("--T", metavar="LIMITS", help=f"{_LIMITS}: 35:60degC.")
+    ] = None,
+    P: Annotated[
+        str | None, typer.Option("--P", metavar="LIMITS", help="Likewise: 8:30MPa.")
+    ] = None,
+    x: Annotated[list[str] | None, _repeated("--x", "NAME=LIMITS", "Of a mole fraction.")] = None,
+    w: Annotated[
+        list[str] | None, _repeated("--w", "NAME=LIMITS", "By mass: ethanol=2:20%.")
+    ] = None,
+    solute: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The solid of a solubility.")
+    ] = None,
+    like: Annotated[
+        str | None, typer.Option(metavar="SYSTEM", help="The system of the formulation to imitate.")
+    ] = None,
+    like_x: Annotated[
+        list[str] | None, _repeated("--like-x", "NAME=VALUE", "Its mole fractions.")
+    ] = None,
+    like_w: Annotated[
+        list[str] | None, _repeated("--like-w", "NAME=VALUE", "Or by mass: ethanol=10%.")
+    ] = None,
+    borrow: options.Borrowed = None,
+    tolerances: Annotated[
+        list[str] | None,
+        _repeated("--tolerance", "[NAME=]SIZE", "The gap that will do; 1% by default."),
+    ] = None,
+    lowest: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Meet the targets with the lowest P, T, 'w NAME' or property."
+        ),
+    ] = None,
+    highest: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Or with the highest.")
+    ] = None,
+    count: Annotated[int, typer.Option("--count", "-n", help="How many answers, at most.")] = 3,
+    units: options.Units = None,
+    output: options.TableOutput = None,
+) -> None:
+    """Find the composition, and T or P, that best meets targets for its properties."""
+    from jaxthermo.io import files, result_files
+    from jaxthermo.io.system_file import load
+    from jaxthermo.studies.matching.match import match
+    from jaxthermo.studies.matching.targets import TOLERANCE
+
+    if output is not None:
+        files.check_writable(output, result_files.TABLES)
+    wanted = dict(map(_target, targets))
+    if len(wanted) < len(targets):
+        raise InputError("Give each property one target. Limits on both sides are LOW:HIGH.")
+    reference = None
+    if like or like_x or like_w:
+        known = load(like or system_name)
+        reference = known, options.one_state(known, "--like-x or --like-w", x=like_x, w=like_w)
+    shared = [text for text in tolerances or () if "=" not in text]
+    own = options.by_name([text for text in tolerances or () if "=" in text], "--tolerance") or {}
+    table = match(
+        options.loaded(system_name, borrow),
+        wanted,
+        T=T,
+        P=P,
+        x=options.by_name(x, "x", "COMPONENT=LIMITS"),
+        w=options.by_name(w, "w", "COMPONENT=LIMITS"),
+        solute=solute,
+        like=reference,
+        tolerance={**dict.fromkeys(wanted, shared[-1] if shared else TOLERANCE), **own},
+        lowest=lowest,
+        highest=highest,
+        count=count,
+        units=units or (),
+    )
+    if output is None and sys.stdout.isatty():
+        # Few answers with many columns read best side by side.
+        shown = table.drop(columns="caution", errors="ignore").map(_cell)
+        say(shown.T.to_string())
+    else:
+        deliver(table, output, "answers")
+
+
+def _target(text: str) -> tuple[str, str | None]:
+    name, *value = re.split(r"=|(?=[<>])", text, maxsplit=1)
+    return name.strip(), value[0] if value else None
+
+
+def _cell(value: Any) -> str:
+    return str(value) if isinstance(value, bool) else f"{value:.5g}"

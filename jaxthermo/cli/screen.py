@@ -1,0 +1,186 @@
+"""`jaxthermo screen`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from jaxthermo.cli import options
+from jaxthermo.cli.console import deliver, print_table, say
+from jaxthermo.errors import InputError
+from jaxthermo.io import files
+from jaxthermo.io.units import parse_number
+
+if TYPE_CHECKING:
+    from jaxthermo.studies.screening.result import Screen
+
+_SHOWN, _REASONS_SHOWN = 15, 5
+
+
+def _option(metavar: str, text: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=text)
+
+
+def _list_solvents(is_asked: bool) -> None:
+    from jaxthermo.catalog.solvents import solvents
+
+    if is_asked:
+        print_table(
+            ["solvent", "ICH Q3C class"], [(one, str(c or "")) for one, c in solvents().items()]
+        )
+        raise typer.Exit
+
+
+def run(
+    solute: Annotated[
+        str,
+        typer.Argument(
+            metavar="SOLUTE", help="Its name or CAS number, or any label beside --smiles."
+        ),
+    ],
+    smiles: Annotated[
+        str | None, _option("SMILES", "Its structure, if the catalog lacks its groups.")
+    ] = None,
+    groups: Annotated[
+        list[str] | None, _option("NAME=COUNT", "Or its subgroups. Repeatable.", "--group")
+    ] = None,
+    molar_mass: Annotated[str | None, _option("VALUE", "As in 206.3g/mol.")] = None,
+    melting_point: Annotated[str | None, _option("VALUE", "As in 76degC.")] = None,
+    fusion_enthalpy: Annotated[str | None, _option("VALUE", "As in 25.5kJ/mol.")] = None,
+    fusion_heat_capacity: Annotated[str | None, _option("VALUE", "0 by default.")] = None,
+    measured: Annotated[
+        str | None,
+        _option(
+            "TABLE", "About five solubilities: 'solvent', 'T [degC]', 'solubility [g/kg solvent]'."
+        ),
+    ] = None,
+    T: options.Temperatures = "25degC",
+    rank: Annotated[
+        str, _option("BY", "solubility, volume, cooling_yield or antisolvent_yield.")
+    ] = "solubility",
+    solvents: Annotated[
+        list[str] | None, _option("NAME", "Try only these. Repeatable.", "--solvent")
+    ] = None,
+    without: Annotated[list[str] | None, _option("NAME", "Leave this one out. Repeatable.")] = None,
+    ich_class: Annotated[
+        int | None,
+        typer.Option(min=2, max=3, metavar="2|3", help="Only this class or safer, and water."),
+    ] = None,
+    including: Annotated[
+        str | None, _option("NAME", "A solvent in every blend, or the antisolvent.")
+    ] = None,
+    ratios: Annotated[int, _option("N", "Mass fractions from 0 to 1.")] = 21,
+    max_solvents: Annotated[int, _option("N", "In a blend: 1, 2 or 3.")] = 2,
+    max_volume: Annotated[
+        str | None, _option("VALUE", "Of solvent per solute; 50L/kg by default, for a yield.")
+    ] = None,
+    allow: Annotated[
+        list[str] | None,
+        _option("FLAG", "Rank states with this flag too, such as oils_out. Repeatable."),
+    ] = None,
+    activity: Annotated[str, _option("MODEL", "A UNIFAC table.")] = "unifac-dortmund-2.0",
+    where: options.Filters = None,
+    top: Annotated[
+        int | None, _option("K", "Keep only the best state of the K best candidates.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        _option(
+            "FILE", "Stream the states to a .parquet, .csv, .tsv or .xlsx file.", "--output", "-o"
+        ),
+    ] = None,
+    not_evaluated: Annotated[
+        Path | None, _option("FILE", "Write the candidates that lack data, each with the reason.")
+    ] = None,
+    figure: options.FigureOutput = None,
+    scheduler: options.Scheduler = None,
+    max_states: options.MostStates = None,
+    _: Annotated[
+        bool,
+        typer.Option(
+            "--list", is_eager=True, callback=_list_solvents, help="List the usual solvents."
+        ),
+    ] = False,
+) -> None:
+    """Rank solvents and blends for dissolving or crystallising a solute."""
+    from jaxthermo.io import result_files
+    from jaxthermo.studies.screening.screen import screen
+
+    for path, suffixes in ((figure, files.FIGURES), (not_evaluated, result_files.TABLES)):
+        if path is not None:
+            files.check_writable(path, suffixes)
+    counts = options.by_name(groups, "--group", "NAME=COUNT, such as CH3=2") or {}
+    entry = {
+        "name": solute,
+        "smiles": smiles,
+        "groups": {name: parse_number(count) for name, count in counts.items()} or None,
+        "molar_mass": molar_mass,
+        "melting_point": melting_point,
+        "fusion_enthalpy": fusion_enthalpy,
+        "fusion_heat_capacity": fusion_heat_capacity,
+    }
+    result = screen(
+        entry,
+        _chosen(solvents, without or [], ich_class),
+        T=T,
+        rank=rank,
+        ratios=ratios,
+        max_solvents=max_solvents,
+        including=including,
+        max_volume=max_volume,
+        allow=allow or (),
+        measured=measured,
+        activity=activity,
+        where=where or (),
+        top=sys.maxsize if top is None and output is None else top,
+        output=output,
+        scheduler=scheduler,
+        max_states=max_states,
+    )
+    _show(result, top, is_alone=output is None)
+    if output is not None:
+        say(f"Wrote {result.rows:,} of {result.states:,} states to {output}", stderr=True)
+    if not_evaluated is not None:
+        deliver(result.not_evaluated, not_evaluated, "candidates")
+    if figure is not None:
+        from jaxthermo.plots.plot import plot
+
+        files.write_figure(plot(result), figure)
+        say(f"Wrote {figure}", stderr=True)
+
+
+def _chosen(
+    names: list[str] | None, without: list[str], least_class: int | None
+) -> list[str] | None:
+    from jaxthermo.catalog.compounds import WATER
+    from jaxthermo.catalog.solvents import ich_class, solvents
+    from jaxthermo.studies.screening.compounds import solvent_of
+
+    if not without and least_class is None:
+        return names or None
+    unwanted = {solvent_of(name).cas for name in without}
+    kept = [
+        name
+        for name in names or solvents()
+        if (cas := solvent_of(name).cas) not in unwanted
+        and (cas == WATER or (ich_class(cas) or 0) >= (least_class or 0))
+    ]
+    if not kept:
+        raise InputError("No solvent is left after --without and --ich-class.")
+    return kept
+
+
+def _show(result: "Screen", top: int | None, *, is_alone: bool) -> None:
+    from jaxthermo.studies.screening.result import as_text
+
+    for note in result.notes:
+        say(note, stderr=True)
+    for solvents, reason in result.not_evaluated.head(_REASONS_SHOWN).to_numpy():
+        say(f"  {solvents}: {reason}", stderr=True)
+    if len(result.not_evaluated) > _REASONS_SHOWN:
+        say("  Write them all with --not-evaluated FILE.", stderr=True)
+    if is_alone and not sys.stdout.isatty():
+        deliver(result.ranking, None, "candidates")
+    else:
+        say(f"\n{as_text(result, top or _SHOWN)}")

@@ -1,0 +1,1 @@
+"""Find the state that best meets targets for its properties."""

@@ -1,0 +1,1 @@
+"""One solute in many solvents and blends, ranked."""

@@ -1,0 +1,92 @@
+"""The solute and the solvents of a screen, from what the user calls them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from jaxthermo.catalog import solvents as listed
+from jaxthermo.catalog.compounds import identify, why_unknown
+from jaxthermo.errors import InputError, did_you_mean
+from jaxthermo.io.building.components import Component, resolve
+from jaxthermo.io.building.groups import groups_of
+from jaxthermo.io.schema import FORMAT, validated
+from jaxthermo.io.system_file import Entry, plain
+
+# Our own sketch of a drug of 325 g/mol in Dortmund UNIFAC's groups: SYNTHETIC, and no compound.
+# Measurements correct it. Reading a drug's real structure roughly predicted no better.
+_TYPICAL_DRUG = {
+    "CH3": 1, "CH2": 2, "ACH": 7, "AC": 3, "OH(S)": 0.3, "ACOH": 0.3, "COOH": 0.3,
+    "CH2CO": 0.4, "CH2O": 0.4, "CONHCH2": 0.4, "CH2N": 0.3, "ACNH2": 0.2,
+}  # fmt: skip
+_TYPICAL_MASS = 0.325
+_SMILES_MARKS = set("=#@[")
+
+
+def component_of(entry: Entry) -> Component:
+    return resolve(validated({"format": FORMAT, "component": [plain(entry)]}).component[0])
+
+
+def solute_of(entry: Entry) -> Component:
+    solute = component_of(entry)
+    spec = solute.spec
+    if solute.compound is None and not (spec.smiles or spec.groups or spec.molar_mass):
+        is_smiles = _SMILES_MARKS & set(spec.name) or "c1" in spec.name
+        hint = "Give a SMILES as smiles, beside a name" if is_smiles else "Or give its smiles"
+        raise InputError(f"{why_unknown(spec.name)} {hint}, or its groups and molar_mass.")
+    if "molar_mass" not in solute.facts:
+        raise InputError(solute.lack("molar_mass"))
+    return solute
+
+
+def solute_groups(
+    solute: Component, model: str, *, is_measured: bool
+) -> tuple[Mapping[str, float], bool]:
+    """Its groups, and whether they only stand in for ones that the table lacks."""
+    try:
+        return groups_of(solute, model)[0], False
+    except InputError as error:
+        if not is_measured:
+            raise InputError(
+                f"{error} With about five measured solubilities (measured, or --measured), any "
+                "solute can be screened."
+            ) from None
+    scale = solute.number("molar_mass") / _TYPICAL_MASS
+    return {name: scale * count for name, count in _TYPICAL_DRUG.items()}, True
+
+
+def solvent_of(entry: Entry) -> Component:
+    if isinstance(entry, str) and identify(entry) is None:
+        hint = did_you_mean(entry, listed.solvents())
+        raise InputError(f"Unknown solvent {entry!r:.60}.{hint or f' {why_unknown(entry)}'}")
+    return component_of(entry)
+
+
+def solvents_of(entries: Sequence[Entry] | None, solute: Component) -> list[Component]:
+    if isinstance(entries, str) or not (entries is None or len(entries)):
+        raise InputError("solvents must be a list of names, such as ['ethanol', 'water'].")
+    found: list[Component] = []
+    for entry in listed.solvents() if entries is None else entries:
+        solvent = solvent_of(entry)
+        if (twin := position_among([solute, *found], solvent)) is None:
+            found.append(solvent)
+        elif entries is not None:
+            raise InputError(f"{[solute, *found][twin].name!r} and {solvent.name!r} are the same.")
+    return found
+
+
+def position_among(components: Sequence[Component], wanted: Component) -> int | None:
+    def keys(one: Component) -> set[Any]:
+        return {one.name.casefold(), one.cas} - {None}
+
+    return next((i for i, one in enumerate(components) if keys(one) & keys(wanted)), None)
+
+
+def placed(name: str, components: list[Component]) -> int:
+    """The position of a solvent among `components`, to which it is added if need be."""
+    names = [one.name.casefold() for one in components]
+    if name.casefold() in names:
+        position: int | None = names.index(name.casefold())
+    elif (position := position_among(components, solvent := solvent_of(name))) is None:
+        components.append(solvent)
+    if position == 0:
+        raise InputError(f"{name} is the solute, and no solvent.")
+    return len(components) - 1 if position is None else position
