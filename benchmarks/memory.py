@@ -15,15 +15,18 @@ STATES = 10_000_000
 LIMIT = 1e9
 
 
+def peak_bytes() -> int:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak * (1 if sys.platform == "darwin" else 1024)
+
+
 def extra_bytes(name: str) -> int:
     """The whole process's peak, so Python, JAX, the catalog and the compiler all count."""
     system = jt.system(["ethanol", "acetone", "water"], "unifac")
     rng = np.random.default_rng(0)
     x, T = rng.dirichlet(np.ones(3), STATES), rng.uniform(280, 330, STATES)
     result = jax.block_until_ready(getattr(jt, name)(system, x, T))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    peak *= 1 if sys.platform == "darwin" else 1024
-    return peak - sum(array.nbytes for array in jax.tree.leaves((x, T, result)))
+    return peak_bytes() - sum(array.nbytes for array in jax.tree.leaves((x, T, result)))
 
 
 def run() -> list[Line]:

@@ -21,9 +21,9 @@ _LABELS = {
 
 
 def screen_figure(screen: Screen) -> Figure:
-    ranking, order = screen.ranking, screen._order
-    if ranking.empty:
-        raise InputError("There is nothing to draw: no state of this screen is usable.")
+    ranking, order = screen._best, screen._order
+    if screen.ranking.empty:
+        raise InputError("There is nothing to draw: this screen ranks nothing.")
     scale = 100.0 if screen.rank.endswith("yield") else 1.0
     grid = scale * _best_of_pairs(ranking, list(order.one_per), str(order.by), order.is_highest)
     has_map = len(order.one_per) > 1 and not grid.empty
@@ -93,7 +93,7 @@ def _draw_map(axes: Axes, grid: pd.DataFrame, screen: Screen) -> None:
         range(grid.shape[1]), list(map(plain, grid.columns)), rotation=90, fontsize=size
     )
     axes.set_yticks(range(grid.shape[0]), list(map(plain, grid.index)), fontsize=size)
-    axes.set_title("Each pair at its best. Grey: flagged, or not kept")
+    axes.set_title("Each pair at its best. Grey: flagged, or no data")
     if screen.rank == "antisolvent_yield":
         axes.set(xlabel="Antisolvent", ylabel="Solvent")
     extend = "min" if screen._order.is_highest else "max"

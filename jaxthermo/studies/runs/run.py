@@ -5,7 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence, Sized
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import partial, reduce
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -128,7 +128,7 @@ def _in_memory(
 def _on_disk(
     job: Job, selection: Selection, scheduler: str | None, output: Path, noted: _Watcher
 ) -> tuple[Results, Tally]:
-    store = Store(output, {**job.inputs(), "filters and top": selection})
+    store = Store(output, {**job.inputs(), "filters and top": astuple(selection)})
     indices = range(job.chunk_count)
     tallies = {index: tally for index in indices if (tally := store.tally(index)) is not None}
     missing = [index for index in indices if index not in tallies]
@@ -211,7 +211,8 @@ def _total(tallies: Iterable[Tally]) -> Tally:
 def _joined(parts: Iterable[pd.DataFrame], selection: Selection) -> pd.DataFrame:
     if selection.top is None:
         return pd.concat(list(parts), ignore_index=True)
-    return reduce(lambda *both: selection.best(pd.concat(both, ignore_index=True)), parts)
+    best = reduce(lambda *both: selection.best(pd.concat(both, ignore_index=True)), parts)
+    return selection.final(best)
 
 
 def _check_held(rows: int) -> None:

@@ -3,6 +3,7 @@
 import operator
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -36,7 +37,8 @@ class Filter(NamedTuple):
         return passes.fillna(False).astype(bool)
 
 
-class Selection(NamedTuple):
+@dataclass(frozen=True)
+class Selection:
     filters: Sequence[Filter] = ()
     by: str | None = None
     is_highest: bool = True
@@ -56,6 +58,10 @@ class Selection(NamedTuple):
         rows = rows.sort_index().sort_values(self.by, ascending=not self.is_highest, kind="stable")
         rows = rows.drop_duplicates(list(self.one_per)) if self.one_per else rows
         return rows.iloc[: self.top].reset_index(drop=True)
+
+    def final(self, best: pd.DataFrame) -> pd.DataFrame:
+        """What is left of the best of all chunks."""
+        return best
 
 
 def selection_of(

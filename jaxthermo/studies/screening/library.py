@@ -44,10 +44,10 @@ class Library:
     has_melting: np.ndarray  # [point or enthalpy, compound]
 
     def width(self, solvents: int) -> int:
-        """Room for the main groups of the solute and any solvents. Even, so that programs recur."""
+        """Room for the main groups of the solute and any solvents. In fours, so programs recur."""
         has = self.area > 0
         most = has[0].sum() + np.sort((has & ~has[:1]).sum(axis=1))[-solvents:].sum()
-        return int(min(most + most % 2, len(self.main_groups)))
+        return int(min(max(most + -most % 4, 8), len(self.main_groups)))
 
     def pairs_with(self, flagged: np.ndarray, members: np.ndarray) -> np.ndarray:
         """Whether each system, a row of compounds, has a pair of groups that is flagged."""

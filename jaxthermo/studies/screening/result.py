@@ -28,8 +28,11 @@ class Screen(Results):
 
     @property
     def ranking(self) -> pd.DataFrame:
-        """The best usable state of each candidate, best first."""
-        rows = self._best.drop(columns=["usable", "status"])
+        """The best usable state of each candidate, best first.
+
+        A blend is listed only if it beats fewer of its solvents, and a yield only if above zero.
+        """
+        rows = self._order.final(self._best).drop(columns=["usable", "status"])
         return rows.set_axis(pd.RangeIndex(1, len(rows) + 1, name="rank"))
 
     def __repr__(self) -> str:
@@ -39,9 +42,7 @@ class Screen(Results):
 def as_text(screen: Screen, count: int) -> str:
     rows = brief(screen, count).rename_axis(None)
     if rows.empty:
-        return (
-            "No state is usable and passes the filters. To rank flagged states, allow their flag."
-        )
+        return "Nothing is ranked: all states are flagged, filtered out or without a yield."
     return str(rows.to_string(float_format=lambda value: f"{float(f'{value:.3g}'):g}", na_rep=""))
 
 

@@ -17,12 +17,13 @@ from jaxthermo.properties.states import check_condition
 from jaxthermo.studies.axes import Axis, condition_axis
 from jaxthermo.studies.runs.job import Tally
 from jaxthermo.studies.runs.run import Destination, run
-from jaxthermo.studies.runs.selection import Filter, Selection, selection_of
+from jaxthermo.studies.runs.selection import Selection, selection_of
 from jaxthermo.studies.screening import calibration, compounds
 from jaxthermo.studies.screening.candidates import Choice, sorted_out
 from jaxthermo.studies.screening.job import FLAGS, RANKED, ScreenJob
 from jaxthermo.studies.screening.library import Library, library_of
 from jaxthermo.studies.screening.processes import PROCESSES, Process
+from jaxthermo.studies.screening.ranking import Ranking
 from jaxthermo.studies.screening.result import Screen
 from jaxthermo.systems.system import System, mixture_of
 
@@ -67,7 +68,7 @@ def screen(
     allow: flags that do not keep a state from being ranked, such as "oils_out".
     measured: a table of about five solubilities. They correct the model and give 95 % limits, and
         the solute then needs no groups.
-    top: keep only the best usable state of this many candidates.
+    top: keep only this many rows of the ranking, in place of all states.
 
     `where`, `output`, `scheduler` and `max_states` are as in `sweep`.
     """
@@ -133,9 +134,8 @@ def screen(
     )
 
     filters = selection_of(job.sample(), where).filters
-    usable = [*filters, Filter("usable", "==", True)]
-    count = sum(map(len, candidates)) if top is None else whole_number(top, "top")
-    order = Selection(usable, RANKED.get(rank, rank), rank != "volume", count, job.solvent_titles)
+    length = None if top is None else whole_number(top, "top")
+    order = Ranking.of(rank, filters, job.solvent_titles, length)
     results, tally, best = run(
         job, Selection(filters) if top is None else order, destination, order
     )

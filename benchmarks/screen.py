@@ -1,0 +1,62 @@
+"""Ibuprofen in all pairs of the usual solvents, at 21 ratios and 5 temperatures."""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+import numpy as np
+
+import jaxthermo as jt
+from benchmarks.report import Line, speed_line
+from benchmarks.timing import best_seconds, timed
+from tests.support.solvents import IBUPROFEN, peer_state
+
+T = np.linspace(273.15, 313.15, 5)
+SAMPLE = 1000
+COLD_LIMIT = 60.0  # s
+COMMAND = "screen ibuprofen --melting-point 349 --fusion-enthalpy 25500 --T 0:40:5degC"
+
+
+def run() -> list[Line]:
+    with tempfile.TemporaryDirectory() as empty:
+        command = [
+            sys.executable,
+            "-m",
+            "jaxthermo",
+            *COMMAND.split(),
+            "-o",
+            f"{empty}/all.parquet",
+        ]
+        environment = os.environ | {"JAXTHERMO_CACHE": empty}
+        _, cold = timed(
+            lambda: subprocess.run(command, env=environment, capture_output=True, check=True)
+        )
+
+    table = jt.screen(IBUPROFEN, T=T).to_frame()
+    sample = table.sample(SAMPLE, random_state=0)
+    rows = [row for _, row in sample.iterrows()]
+    solubility, oils_out, immiscible = np.transpose([peer_state(row) for row in rows])
+    error = np.abs(sample["solubility [g/kg]"] / solubility - 1).max()
+    unlike = ((sample["oils_out"] != oils_out) | (sample["immiscible"] != immiscible)).sum()
+    assert error < 1e-8 and not unlike, f"the answers differ: {error:.1e}, and {unlike} flags"
+
+    ours, theirs = best_seconds(
+        lambda: jt.screen(IBUPROFEN, T=T), lambda: list(map(peer_state, rows)), rounds=3, repeats=1
+    )
+    failed = (table["status"] != "ok").sum()
+    detail = (
+        f"{SAMPLE} of {len(table):,} states agree within {error:.0e}, {int(oils_out.sum())} oiling "
+        f"out and {int(immiscible.sum())} immiscible; {failed} failed"
+    )
+    return [
+        Line(
+            "Screen, whole process from cold",
+            f"{cold:.0f} s",
+            f"under {COLD_LIMIT:g} s",
+            cold < COLD_LIMIT,
+        ),
+        speed_line(
+            "Screen, against thermo + SciPy", ours / len(table), theirs / SAMPLE, 100, detail
+        ),
+    ]
