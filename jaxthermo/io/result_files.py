@@ -37,7 +37,8 @@ def write_results(parts: Iterable[pd.DataFrame], path: Path, folder: Path | None
 def read_results(path: Path) -> pd.DataFrame:
     suffix = path.suffix.lower()
     if suffix in _SEPARATORS:
-        return pd.read_csv(path, sep=_SEPARATORS[suffix], float_precision="round_trip")
+        # The default engine of some versions loses the last digit.
+        return pd.read_csv(path, sep=_SEPARATORS[suffix], engine="pyarrow")
     return pd.read_parquet(path) if suffix == ".parquet" else pd.read_excel(path)
 
 

@@ -24,7 +24,7 @@ from jaxthermo.studies.diagrams.solubility import SolubilityDiagram
 from jaxthermo.studies.diagrams.ternary import TernaryDiagram
 from jaxthermo.studies.evaporation import EvaporationPath
 from jaxthermo.studies.screening.result import Screen
-from jaxthermo.systems.system import System, record_of
+from jaxthermo.systems.system import record_of
 
 _DRAWERS: dict[type, Callable[[Any, Any, Any], None]] = {
     TernaryDiagram: draw_ternary,
@@ -52,10 +52,12 @@ def plot(
         if measured is not None or axes is not None:
             raise InputError("This has axes of its own, and draws only its own measurements.")
         if are_paths:
-            return _with_loans(evaporation_figure(paths), *(path._system for path in paths))
+            return _with_loans(
+                evaporation_figure(paths), *(record_of(path._system).loans for path in paths)
+            )
         if isinstance(diagram, Screen):
             return screen_figure(diagram)
-        return _with_loans(fit_figure(diagram), diagram.system)
+        return _with_loans(fit_figure(diagram), record_of(diagram.system).loans)
     if type(diagram) not in _DRAWERS:
         raise InputError(f"plot takes a diagram, a path, a fit or a screen, not {diagram!r:.60}.")
     is_ternary = isinstance(diagram, TernaryDiagram)
@@ -67,10 +69,11 @@ def plot(
     _DRAWERS[type(diagram)](axes, diagram, measured)
     figure = axes.get_figure(root=True)
     assert figure is not None
-    return figure if isinstance(diagram, ProcessPath) else _with_loans(figure, diagram._view.system)
+    is_path = isinstance(diagram, ProcessPath)
+    return _with_loans(figure, diagram._loans if is_path else record_of(diagram._view.system).loans)
 
 
-def _with_loans(figure: Figure, *systems: System) -> Figure:
-    if loans := " ".join(dict.fromkeys(record_of(one).loans for one in systems)).strip():
+def _with_loans(figure: Figure, *notes: str) -> Figure:
+    if loans := " ".join(dict.fromkeys(notes)).strip():
         figure.supxlabel(textwrap.fill(plain(loans), 130), fontsize=8, color=LINE_COLOURS[1])
     return figure

@@ -59,7 +59,8 @@ def _parts(result: FitResult, tables: Mapping[str, pd.DataFrame]) -> Iterator[st
     title = escape(f"Fit of {' + '.join(result.system.components)}")
     yield f"{_HEAD}\n<title>{title}</title>\n<h1>{title}</h1>"
     yield _summary(result)
-    yield from (f'<p class="warning">{escape(message)}</p>' for message in result.warnings)
+    cautions = filter(None, dict.fromkeys([*result.warnings, record_of(result.system).loans]))
+    yield from (f'<p class="warning">{escape(message)}</p>' for message in cautions)
     yield f"<h2>Errors</h2>{_table(_errors(result))}"
     yield f"<h2>Parameters</h2>{_table(_parameters(result))}"
     yield "<h2>Plots</h2><p>Bands hold the parameters' uncertainty alone. A curve has a gap where"

@@ -16,7 +16,7 @@ from jaxthermo.properties.evaluate import evaluate
 from jaxthermo.properties.functions import mass_fractions, mole_fractions
 from jaxthermo.properties.phases import flash
 from jaxthermo.properties.results import Result
-from jaxthermo.systems.system import System, mixture_of, position_of, require
+from jaxthermo.systems.system import System, mixture_of, position_of, record_of, require
 
 
 class OilingOut(Result):
@@ -41,6 +41,7 @@ class ProcessPath(Result):
     oils_out: jax.Array  # whether the liquid splits, before crystals form
     oiling_out: OilingOut
     solute: str = eqx.field(static=True)
+    _loans: str = eqx.field(static=True)
 
 
 def process_path(
@@ -82,6 +83,7 @@ def process_path(
         oils_out,
         _oiling_out(system, index, (z, T, mass_ratio), oils_out, metastable.status),
         system.components[index],
+        record_of(system).loans,
     )
 
 

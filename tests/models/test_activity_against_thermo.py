@@ -4,12 +4,18 @@ from numpy.testing import assert_allclose
 
 import jaxthermo as jt
 from tests.support.peers import thermo_ln_gamma, thermo_model, thermo_state
-from tests.support.systems import MODELS, PAIR_MODELS, random_compositions, random_description
+from tests.support.systems import (
+    GROUP_MODELS,
+    MODELS,
+    PAIR_MODELS,
+    random_compositions,
+    random_description,
+)
 
 CASES = [
     *((model, count) for model in PAIR_MODELS for count in range(2, 11)),
     *(("unifac", count) for count in range(2, 11)),
-    *((model, count) for model in ("unifac-dortmund", "unifac-lle") for count in (2, 3, 6, 10)),
+    *((model, count) for model in GROUP_MODELS[1:] for count in (2, 3, 6, 10)),
 ]
 
 

@@ -11,6 +11,8 @@ _UNIFAC = {
     "unifac": ("UNIFAC", unifac.UFSG, "UFIP", 0),
     "unifac-dortmund": ("MODIFIED_UNIFAC", unifac.DOUFSG, "DOUFIP2016", 1),
     "unifac-lle": ("UNIFAC", unifac.LLEUFSG, "LLEUFIP", 0),
+    "unifac-2.0": ("UNIFAC", unifac.UFSG, "UF2IP", 0),
+    "unifac-dortmund-2.0": ("MODIFIED_UNIFAC", unifac.DOUFSG, "DOUF2IP", 1),
 }
 # Original subgroup numbers, and those of the same subgroups in the liquid-liquid table.
 _LLE_NUMBERS = {

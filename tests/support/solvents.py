@@ -1,6 +1,7 @@
 """One state of a screen by `thermo`'s UNIFAC and SciPy, sharing no code with the package."""
 
 import functools
+import itertools
 
 import numpy as np
 from chemicals.identifiers import search_chemical
@@ -69,7 +70,7 @@ class Peer:
             return np.log(liquid(t)[0]) + self.ln_gamma(liquid(t))[0] - self.ln_solid
 
         roots, below = [], True
-        for low, high in zip(_SCAN, _SCAN[1:], strict=False):
+        for low, high in itertools.pairwise(_SCAN):
             was_below, below = below, excess(high) < 0
             if was_below and not below:
                 roots.append(brentq(excess, low, high, xtol=1e-11))

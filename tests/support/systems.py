@@ -7,12 +7,12 @@ import numpy as np
 import jaxthermo as jt
 
 PAIR_MODELS = ("wilson", "nrtl", "uniquac")
-GROUP_MODELS = ("unifac", "unifac-dortmund", "unifac-lle")
+GROUP_MODELS = ("unifac", "unifac-dortmund", "unifac-lle", "unifac-2.0", "unifac-dortmund-2.0")
 MODELS = ("ideal", *PAIR_MODELS, *GROUP_MODELS)
 
 ENERGIES = {"wilson": (-1000, 6000), "nrtl": (-2000, 7000), "uniquac": (-1000, 2500)}  # J/mol
 
-# Every pair of these has parameters in all three UNIFAC tables.
+# Every pair of these has parameters in all UNIFAC tables.
 SOLVENTS = (
     "water", "ethanol", "acetone", "hexane", "toluene", "ethyl acetate", "1-butanol",
     "2-butanone", "benzene", "heptane", "diisopropyl ether", "acetic acid",

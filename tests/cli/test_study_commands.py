@@ -1,0 +1,64 @@
+import io
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from tests.support.solvents import Peer
+
+DRUG = (
+    "screen X-1 --smiles 'CC(C)Cc1ccc(cc1)C(C)C(=O)O' --melting-point 349 --fusion-enthalpy 25500"
+)
+
+
+def test_screen_pipes_its_ranking(command):
+    solvents = "--solvent ethanol --solvent methanol --solvent acetone --solvent water"
+    outcome = command(DRUG, solvents, "--ich-class 3 --without acetone --max-solvents 1")
+    ranking = pd.read_csv(io.StringIO(outcome.out))
+    assert ranking["solvent 1"].tolist() == ["ethanol", "water"]
+    expected = [Peer((name,), 298.15).state([1.0])[0] for name in ("ethanol", "water")]
+    assert_allclose(ranking["solubility [g/kg]"], expected, rtol=1e-4)
+    assert "PREDICTED" in outcome.err
+
+
+def test_screen_writes_its_files(command):
+    outcome = command(
+        DRUG,
+        "--solvent ethanol --solvent water --solvent triethylamine --activity unifac-dortmund",
+        "-o all.parquet --not-evaluated left.csv --figure map.png",
+    )
+    assert len(pd.read_parquet("all.parquet")) == 2 + 19
+    assert len(pd.read_csv("left.csv")) == 3 and "COOH" in outcome.err
+    assert Path("map.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_match_finds_the_formulation_that_it_should_be_like(command):
+    outcome = command(
+        "match hfa134a-ethanol --like-w ethanol=12.5% --T 20degC -t density -t bubble_pressure"
+    )
+    assert_allclose(pd.read_csv(io.StringIO(outcome.out))["w ethanol"][0], 0.125, rtol=1e-7)
+
+
+def test_evaporate_with_borrowed_parameters(command):
+    outcome = command(
+        "evaporate hfa134a-ethanol --borrow HFA152a=HFA134a --T 20degC --w ethanol=10% -u bar"
+    )
+    table = pd.read_csv(io.StringIO(outcome.out))
+    assert_allclose(table["w HFA152a"].iloc[0], 0.9)
+    assert_allclose(table["bubble_pressure [bar]"].iloc[-1], 1.01325)
+    assert "BORROWED" in outcome.err and "caution" in table
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (f"{DRUG} --solvent acetonitirle", "acetonitrile"),
+        (f"{DRUG} --solvent methanol --ich-class 3", "No solvent is left"),
+        ("match hfa134a-ethanol --T 293 -t density=900 -t density=1000", "one target"),
+        ("evaporate hfa134a-ethanol --T 293", "--x or --w"),
+    ],
+)
+def test_bad_input(command, line, message):
+    outcome = command(line)
+    assert outcome.code == 1 and message in outcome.err

@@ -1,0 +1,125 @@
+"""Screens that measured solubilities correct."""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import jaxthermo as jt
+from jaxthermo.io.solvent_tables import read_solubilities
+from jaxthermo.models.activity.shifted import Shifted
+from jaxthermo.systems.system import mixture_of
+from tests.support.drugs import trials
+from tests.support.solvents import IBUPROFEN, Peer
+
+FIVE = ["water", "ethanol", "acetone", "ethyl acetate", "heptane"]
+
+
+def synthetic(factor=1.0):
+    """What the peer predicts for ibuprofen, with the solubility in heptane times a factor."""
+    values = [Peer((name,), 283.15).state([1.0])[0] for name in FIVE]
+    values[-1] *= factor
+    return pd.DataFrame({"solvent": FIVE, "T [K]": 283.15, "solubility [g/kg solvent]": values})
+
+
+def screened(solute, measured):
+    found = jt.screen(solute, [*FIVE, "hexane", "methanol"], T=283.15, ratios=3, measured=measured)
+    table = found.to_frame()
+    return table[table["solvent 2"].isna()].set_index("solvent 1")
+
+
+def test_the_correction_is_the_gradient_of_its_gibbs_energy():
+    base = mixture_of(jt.system(FIVE[:3], "unifac-dortmund")).activity
+    model = jax.tree.map(lambda leaf: leaf[..., None], Shifted(base, np.array([0, 1.3, -0.4])))
+    x, interactions = jnp.array([[0.2], [0.5], [0.3]]), model.interactions(jnp.array([300.0]))
+
+    def total(n):
+        return n.sum() * model.reduced_excess_gibbs(n / n.sum(), interactions)[0]
+
+    assert_allclose(model.ln_gamma(x, interactions), jax.jit(jax.grad(total))(x), 1e-11)
+
+
+def test_measurements_that_agree_with_the_model_change_nothing():
+    table = screened(IBUPROFEN, synthetic())
+    expected = [Peer((name,), 283.15).state([1.0])[0] for name in table.index]
+    assert_allclose(table["solubility [g/kg]"], expected, rtol=1e-7)
+    width = np.log(table["solubility high [g/kg]"] / table["solubility low [g/kg]"])
+    assert 0 < width["ethanol"] < width["methanol"]
+
+
+def test_a_measurement_moves_its_own_solvent_and_those_like_it():
+    before, after = (screened(IBUPROFEN, synthetic(factor)) for factor in (1.0, 0.1))
+    moved = np.log10(after["solubility [g/kg]"] / before["solubility [g/kg]"])
+    assert -1 < moved["heptane"] < -0.9
+    assert moved["hexane"] < -0.7
+    assert abs(moved["water"]) < 0.05
+
+
+def test_a_solute_without_groups_is_screened_within_its_limits():
+    drug = IBUPROFEN | {"name": "candidate 7", "molar_mass": "206.28 g/mol"}
+    table = screened(drug, synthetic())
+    truth = [Peer((name,), 283.15).state([1.0])[0] for name in table.index]
+    assert (table["solubility low [g/kg]"] < truth).all()
+    assert (table["solubility high [g/kg]"] > truth).all()
+
+
+def test_an_absurd_measurement_is_named():
+    with pytest.warns(jt.ModelWarning, match="badly.*row 4"):
+        screened(IBUPROFEN, synthetic(1e-12))
+
+
+def test_paracetamol_from_five_measurements(public_folder):
+    rows = trials(public_folder, "paracetamol", 30)
+    medians = rows.groupby(["unseen", "method"]).rmse.median().unstack()
+    assert (medians["five measurements"] <= 0.65).all()
+    assert (medians.idxmin(axis=1) == "five measurements").all()
+
+
+@pytest.mark.parametrize(
+    ("title", "value"),
+    [
+        ("solubility [g/100 g solvent]", 25.0),
+        ("solubility [mg/g solution]", 200.0),
+        ("solubility w [%]", 20.0),
+        ("solubility x", 0.25 / 206.281 / (0.25 / 206.281 + 1 / 32.042)),
+        ("solubility [mg/mL solvent]", 250 * 0.7864),
+    ],
+)
+def test_every_basis_gives_the_same_screen(title, value):
+    def result(title, value):
+        measured = pd.DataFrame({"solvent": ["methanol"], "T [degC]": 25, title: value})
+        with pytest.warns(jt.ModelWarning, match="about five"):
+            found = jt.screen(IBUPROFEN, ["methanol"], measured=measured)
+        return found.ranking["solubility [g/kg]"]
+
+    assert_allclose(result(title, value), result("solubility [g/kg solvent]", 250), rtol=5e-4)
+
+
+def read(solvent="ethanol", title="solubility [g/kg solvent]", value=1.0, **others):
+    table = pd.DataFrame({"solvent": [solvent], "T [degC]": 25, title: value, **others})
+    return read_solubilities(table, jt.system(["ibuprofen"]))[0]
+
+
+def test_blends_are_read():
+    row = read("1,4-dioxane 12,5 wt% + N,N-dimethylformamide + water 50 % w/w")
+    assert row.solvents == ("1,4-dioxane", "N,N-dimethylformamide", "water")
+    assert row.shares == (0.125, 0.375, 0.5) and row.is_by_mass
+    assert not read("ethanol 70 mol% + water").is_by_mass
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"solvent": "ethanol + water"}, "all shares"),
+        ({"solvent": "ethanol 70 % + water"}, "by mass nor by mole"),
+        ({"solvent": "ethanol 70 wt% + water 40 wt%"}, "all shares"),
+        ({"title": "solubility [mg/mL]"}, "of the solvent or of the solution"),
+        ({"value": 0.0}, "above zero"),
+        ({"solvent 2": "water"}, "one column"),
+    ],
+)
+def test_what_is_ambiguous_is_refused(change, message):
+    with pytest.raises(jt.InputError, match=message):
+        read(**change)
