@@ -19,9 +19,9 @@ WATER = "7732-18-5"
 CARBON_DIOXIDE = "124-38-9"
 
 # `chemicals` knows these as synonyms of something else: PVP gives the monomer, PEG 400 gives
-# pentaethylene glycol, PG gives 1,3-propanediol, and a label such as B gives boron.
+# pentaethylene glycol, PG gives 1,3-propanediol, the label B gives boron, and C10 decane.
 _MISLEADING = re.compile(
-    r"poly|macrogol|povidone|tween|(peg|ppg|pvp|pva)(?![a-z])|(tea|dme)$|[a-z]{0,2}$|\d+$", re.I
+    r"poly|macrogol|povidone|tween|(peg|ppg|pvp|pva)(?![a-z])|(tea|dme)$|[a-z]{0,2}$|c?\d+$", re.I
 )
 _FORMULA_WITH_ISOMERS = re.compile(r"C([2-9]|[1-9]\d+)([A-Z][a-z]?\d*)+")
 _REFRIGERANT_PREFIXES = ("R", "HFA", "HFC", "HFO")

@@ -91,6 +91,7 @@ def run(
     outputs = outputs or [Path("diagram.png")]
     for output in outputs:
         files.check_writable(output, (*files.FIGURES, *result_files.TABLES))
+        files.check_apart(output, *measured or ())
     system = load(system_name)
     feeds = {key: texts for key, texts in (("x", x), ("w", w)) if texts}
     by_count = Kind.BINARY if len(components or system.components) == 2 else Kind.TERNARY

@@ -110,6 +110,7 @@ def run(
     for path, suffixes in ((figure, files.FIGURES), (not_evaluated, result_files.TABLES)):
         if path is not None:
             files.check_writable(path, suffixes)
+    files.check_apart(not_evaluated, measured, output)
     counts = options.by_name(groups, "--group", "NAME=COUNT, such as CH3=2") or {}
     entry = {
         "name": solute,
@@ -122,7 +123,7 @@ def run(
     }
     result = screen(
         entry,
-        _chosen(solvents, without or [], ich_class),
+        _chosen(solvents, without or [], ich_class, including),
         T=T,
         rank=rank,
         ratios=ratios,
@@ -151,7 +152,7 @@ def run(
 
 
 def _chosen(
-    names: list[str] | None, without: list[str], least_class: int | None
+    names: list[str] | None, without: list[str], least_class: int | None, including: str | None
 ) -> list[str] | None:
     from jaxthermo.catalog.compounds import WATER
     from jaxthermo.catalog.solvents import ich_class, solvents
@@ -160,12 +161,14 @@ def _chosen(
     if not without and least_class is None:
         return names or None
     unwanted = {solvent_of(name).cas for name in without}
-    kept = [
-        name
-        for name in names or solvents()
-        if (cas := solvent_of(name).cas) not in unwanted
-        and (cas == WATER or (ich_class(cas) or 0) >= (least_class or 0))
-    ]
+
+    def is_wanted(name: str) -> bool:
+        cas = solvent_of(name).cas
+        return cas not in unwanted and (cas == WATER or (ich_class(cas) or 0) >= (least_class or 0))
+
+    if including is not None and not is_wanted(including):
+        raise InputError(f"--including asks for {including}, which --without or --ich-class bars.")
+    kept = list(filter(is_wanted, names or solvents()))
     if not kept:
         raise InputError("No solvent is left after --without and --ich-class.")
     return kept

@@ -58,6 +58,7 @@ def run(
     sizes = dict(map(_noise, noise or ()))
     if output is not None:
         files.check_writable(output, result_files.TABLES)
+        files.check_apart(output, table)
     system = load(system_name)
     solute = default_solute(system)
     for name in (*properties, *(predict or ())):

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -96,6 +97,15 @@ def check_writable(path: Path, suffixes: tuple[str, ...] = ()) -> None:
         raise InputError(f"Cannot write {path}: it is not a regular file.")
     if not path.parent.is_dir():
         raise InputError(f"Cannot write {path}: there is no folder {path.parent}.")
+
+
+def check_apart(output: Path | None, *others: Any) -> None:
+    """Refuse to replace another file of the same call. `others` need not be paths."""
+    for other in others:
+        if output is not None and isinstance(other, str | os.PathLike):
+            name = re.sub(r"(?i)(\.xls[xm])#.*", r"\1", os.fspath(other))
+            if os.path.realpath(Path(name).expanduser()) == os.path.realpath(output):
+                raise InputError(f"Cannot write {output}: it would replace {other}, given as well.")
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from jaxthermo.io.table import Column, Table
 from jaxthermo.io.table_files import read_cells
 from jaxthermo.io.units import convert, is_convertible, is_unit, parse_number
 from jaxthermo.properties.states import SUM_TOLERANCE
-from jaxthermo.systems.system import System
+from jaxthermo.systems.system import System, mixture_of
 
 _KEYS = ("solubility", "solubility_x", "solubility_w")
 _EXAMPLE = "'solvent', 'T [degC]' and 'solubility [g/kg solvent]'"
@@ -72,6 +72,9 @@ def _amounts(table: Table, column: Column) -> tuple[np.ndarray, str]:
                 f"{unit!r} may be of the solvent or of the solution. If it is the volume of "
                 f"solvent that was added, write [{unit} solvent]; otherwise give masses."
             )
+        if per_solvent and is_unit(unit) and is_convertible(unit, "mol/kg"):
+            molality = convert(table.readings(column).values, unit, "mol/kg")
+            return molality * float(mixture_of(table.system).pure.molar_mass[0]), "per kg"
         known = None if is_per_volume else solubility_unit(column.header.key, column.header.unit)
     if known is None:
         return convert(table.readings(column).values, unit, "kg/m3"), "per m3"

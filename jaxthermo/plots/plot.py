@@ -59,7 +59,8 @@ def plot(
             return screen_figure(diagram)
         return _with_loans(fit_figure(diagram), record_of(diagram.system).loans)
     if type(diagram) not in _DRAWERS:
-        raise InputError(f"plot takes a diagram, a path, a fit or a screen, not {diagram!r:.60}.")
+        kind = type(diagram).__name__
+        raise InputError(f"plot takes a diagram, a path, a fit or a screen, not a {kind}.")
     is_ternary = isinstance(diagram, TernaryDiagram)
     if axes is None:
         blank = NotebookFigure(figsize=(9.5, 7) if is_ternary else (8, 4.8), layout="constrained")

@@ -76,6 +76,8 @@ def _best_of_pairs(
         mirrored = cells.rename(columns={"first": "second", "second": "first"})
         cells = pd.concat([cells, mirrored]).drop_duplicates(["first", "second"])
     grid = cells.pivot(index="first", columns="second", values="value")
+    if is_ordered:
+        grid = grid.loc[(grid > 0).any(axis=1), (grid > 0).any()]  # most pairs yield nothing
     down = grid.mean(axis=1).sort_values(ascending=not is_highest).index
     return grid.loc[down, grid.mean().sort_values(ascending=False).index if is_ordered else down]
 

@@ -92,6 +92,8 @@ def _parsed(text: str, name: str) -> Axis:
 
 def limits(values: Any, name: str) -> Any:
     """One value or two ends, from those or from a text low:high, for either kind of axis."""
+    if isinstance(values, tuple | list) and any(isinstance(one, str) for one in values):
+        raise InputError(f'Give the limits of {name} in SI, or as one text such as "10:30degC".')
     if isinstance(values, str) and values.count(":") <= 1 and "," not in values:
         return values.replace(":", ",")
     if not isinstance(values, str) and as_array(values, name).shape in ((), (1,), (2,)):

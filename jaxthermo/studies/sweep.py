@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from jaxthermo.errors import InputError
+from jaxthermo.io.files import check_apart
 from jaxthermo.io.headers import STATE_KEYS
 from jaxthermo.io.states import index_of
 from jaxthermo.io.table_files import read_table
@@ -66,6 +67,7 @@ def sweep(
     scheduler: the address of a Dask scheduler, whose workers then do the work.
     """
     destination = Destination.of(output, scheduler, max_states)
+    check_apart(destination.output, states)
     names = [properties] if isinstance(properties, str) else list(properties)
     entries = list(dict.fromkeys(find_property(name, PROPERTIES) for name in names))
     if not entries:

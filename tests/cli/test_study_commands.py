@@ -55,6 +55,10 @@ def test_evaporate_with_borrowed_parameters(command):
     [
         (f"{DRUG} --solvent acetonitirle", "acetonitrile"),
         (f"{DRUG} --solvent methanol --ich-class 3", "No solvent is left"),
+        (f"{DRUG} --including methanol --ich-class 3", "bars"),
+        (f"{DRUG} -o same.csv --not-evaluated same.csv", "would replace"),
+        ("eval hfa134a-ethanol lab.csv -p density -o lab.csv", "would replace"),
+        ("diagram ketoprofen-lle --T 293 --measured lab.csv -o lab.csv", "would replace"),
         ("match hfa134a-ethanol --T 293 -t density=900 -t density=1000", "one target"),
         ("evaporate hfa134a-ethanol --T 293", "--x or --w"),
     ],

@@ -65,6 +65,25 @@ def test_a_solute_without_groups_is_screened_within_its_limits():
     assert (table["solubility high [g/kg]"] > truth).all()
 
 
+DRUG = {"name": "X-1", "molar_mass": 0.31, "melting_point": 423.15, "fusion_enthalpy": 3e4}
+
+
+@pytest.mark.parametrize("in_water", [0.2, 20, 50, 200])
+def test_a_drug_that_water_dissolves_gets_its_measurements_back(in_water):
+    values = [in_water, 60, 140, 40, 0.1]
+    table = screened(DRUG, synthetic().assign(**{"solubility [g/kg solvent]": values}))
+    assert_allclose(np.log(table["solubility [g/kg]"][FIVE]), np.log(values), atol=0.4)
+
+
+def test_a_series_of_temperatures_sets_the_cooling_yield():
+    """The melting data alone would give over 70 %."""
+    others = synthetic().assign(**{"solubility [g/kg solvent]": [0.2, 44, 140, 40, 0.1]})
+    series = [("ethanol", T, value) for T, value in [(278.15, 40), (298.15, 60), (313.15, 80)]]
+    measured = pd.concat([others, pd.DataFrame(series, columns=others.columns)])
+    found = jt.screen(DRUG, ["ethanol"], T="5,40degC", rank="cooling_yield", measured=measured)
+    assert_allclose(found.ranking["cooling_yield"], 1 - 40 / 80, atol=0.08)
+
+
 def test_an_absurd_measurement_is_named():
     with pytest.warns(jt.ModelWarning, match="badly.*row 4"):
         screened(IBUPROFEN, synthetic(1e-12))
@@ -83,6 +102,7 @@ def test_paracetamol_from_five_measurements(public_folder):
         ("solubility [g/100 g solvent]", 25.0),
         ("solubility [mg/g solution]", 200.0),
         ("solubility w [%]", 20.0),
+        ("solubility [mol/kg solvent]", 250 / 206.281),
         ("solubility x", 0.25 / 206.281 / (0.25 / 206.281 + 1 / 32.042)),
         ("solubility [mg/mL solvent]", 250 * 0.7864),
     ],

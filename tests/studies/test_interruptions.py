@@ -13,7 +13,7 @@ from contextlib import contextmanager
 
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
+from distributed import LocalCluster
 from pandas.testing import assert_frame_equal
 
 import jaxthermo as jt
@@ -143,7 +143,7 @@ def test_a_write_that_fails_keeps_the_chunks(inhaler, undisturbed, finished, tmp
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_rows(inhaler, undisturbed, finished):
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(n_workers=2, **options) as local, Client(local) as client:
+    with LocalCluster(n_workers=2, **options) as local:
         victim, at_the_kill = next(iter(local.workers.values())).pid, []
 
         def kill():
@@ -151,7 +151,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_rows(inhaler, undisturbed,
             os.kill(victim, signal.SIGKILL)
             at_the_kill.append(len(finished()))
 
-        client.wait_for_workers(2)
+        local.wait_for_workers(2)
         killer = threading.Thread(target=kill)
         killer.start()
         jt.sweep(

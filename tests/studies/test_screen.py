@@ -105,6 +105,17 @@ def test_solvents_boil_and_freeze_where_the_handbook_says():
     assert (~table["usable"] >= (table["boils"] | table["freezes"]).fillna(False)).all()
 
 
+def test_solvents_that_split_do_not_boil_by_their_activities_as_one_liquid(found):
+    """Heptane + water boils at 79 degC."""
+    rows = found.to_frame().query("`solvent 1` == 'heptane' and `solvent 2` == 'water'")
+    assert rows["immiscible"].all() and rows["boils"].tolist() == [False] * 8
+
+
+def test_a_filter_against_a_second_solvent_keeps_the_single_ones():
+    table = jt.screen(IBUPROFEN, SOLVENTS, ratios=3, where="solvent 2 != water").to_frame()
+    assert len(table) == 4 + 3
+
+
 def test_an_allowed_flag_is_ranked():
     arguments = {"T": "57degC", "max_solvents": 1}
     assert "acetone" not in set(jt.screen(IBUPROFEN, SOLVENTS, **arguments).ranking["solvent 1"])
@@ -153,6 +164,9 @@ def test_the_figure_has_the_best_of_each_pair(found):
         ({"solute": IBUPROFEN | {"name": "X-1", "smiles": "C1CC"}}, "not valid SMILES"),
         ({"solute": {"name": "X-1", "smiles": "CCCCCCCCc1ccccc1"}}, "melting_point"),
         ({"solute": IBUPROFEN | {"name": "X-1", "smiles": "CCP(C)C"}}, "Left over.*five measured"),
+        ({"solute": IBUPROFEN | {"name": "C10", "molar_mass": 0.31}}, "five measured"),
+        ({"solute": IBUPROFEN | {"molar_mass": 0.31}}, "knows it as .*206.28"),
+        ({"measured": "lab.xlsx#Sheet2", "output": "./lab.xlsx"}, "would replace"),
         ({"T": 25}, "Celsius"),
         ({"T": 350}, "not a solid"),
         ({"rank": "cooling_yield"}, "two or more temperatures"),

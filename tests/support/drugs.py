@@ -86,8 +86,9 @@ def trials(folder, drug, choices):
     components = [solute]
     water = compounds.placed("water", components)
     positions = np.array([compounds.placed(cas, components) for cas in points.solvent])
-    groups, _ = compounds.solute_groups(solute, calibration.MODEL, is_measured=True)
-    library = library_of(components, groups, calibration.MODEL)
+    groups = compounds.solute_groups(solute, calibration.MODEL, is_measured=True)
+    solutes = [*filter(None, [groups]), *compounds.sketches(solute)]
+    library = library_of(components, solutes[0], calibration.MODEL)
 
     T, at_T = np.unique(points["T"], return_inverse=True)
     w, at_w = np.unique(points.w, return_inverse=True)
@@ -100,7 +101,9 @@ def trials(folder, drug, choices):
     for _ in range(choices if len(pure) > 5 else 1):
         five = rng.choice(len(pure), 5, replace=False)
         given = [Solubility("", ("",), (1.0,), True, pure["T"][i], pure.x[i], "x") for i in five]
-        corrected = calibration.calibrate(library, given, positions[five, None].tolist())
+        library, corrected = calibration.calibrate(
+            library, solutes, given, positions[five, None].tolist()
+        )
         bench = Bench(library, corrected, limits, T, pairs)
         found = bench.saturate(np.stack([w, 1 - w], axis=1))
         x, deviation = found.x[where], corrected.deviation(bench.members, found.effects)[where]

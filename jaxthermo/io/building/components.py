@@ -18,6 +18,7 @@ from jaxthermo.systems.record import Fact
 
 GIVEN = "given"
 _SAME_MASS = 6e-4  # kg/mol; lets through a mass in whole grams
+_ANOTHER_COMPOUND = 0.05  # a molar mass this far from the catalog's
 
 _UNITS = {
     "smiles": "",
@@ -77,6 +78,14 @@ def resolve(spec: ComponentSpec) -> Component:
     for key, unit in _UNITS.items():
         if (value := getattr(spec, key)) is not None:
             component.facts[key] = Fact(value, unit, GIVEN)
+    if (
+        compound
+        and abs(component.number("molar_mass") / compound.molar_mass - 1) > _ANOTHER_COMPOUND
+    ):
+        raise InputError(
+            f"component {spec.name!r} has {1e3 * component.number('molar_mass'):.2f} g/mol, but "
+            f"{_in_the_catalog(compound)}"
+        )
     if spec.smiles is not None:
         _settle_by_smiles(component, spec.smiles)
 
@@ -99,9 +108,20 @@ def _settle_by_smiles(component: Component, smiles: str) -> None:
     component.facts.setdefault("molar_mass", Fact(mass, "kg/mol", "RDKit, from the SMILES"))
     if abs(component.number("molar_mass") - mass) > _SAME_MASS:
         raise InputError(
-            f"component {component.name!r} has {1e3 * component.number('molar_mass'):.2f} g/mol, "
-            f"but its smiles {1e3 * mass:.2f} g/mol. One of them is wrong."
+            f"component {component.name!r} has {1e3 * mass:.2f} g/mol by its smiles, but "
+            + (
+                _in_the_catalog(component.compound)
+                if component.compound and component.spec.molar_mass is None
+                else f"its molar_mass is {1e3 * component.number('molar_mass'):.2f} g/mol."
+            )
         )
+
+
+def _in_the_catalog(compound: compounds.Compound) -> str:
+    return (
+        f"the catalog knows it as {compound.name}, of {1e3 * compound.molar_mass:.2f} g/mol. "
+        "If it is another compound, choose another name, or set catalog = false."
+    )
 
 
 def _curve(component: Component, key: str, spec: CurveSpec[float]) -> Curve | None:

@@ -50,8 +50,9 @@ class Search:
         if not found:
             return np.empty((0, len(region.low)))
         points = _distinct(np.array(found), self.merit(np.array(found)), region, _SAME)
-        scores = self.score(self.model(points)[0])
-        return points[scores <= _WORTH_SHOWING * max(scores[0], 1.0)]
+        values = self.model(points)[0]
+        scores, is_met = self.score(values), self.is_met(values)
+        return points[is_met if is_met[0] else scores <= _WORTH_SHOWING * max(scores[0], 1.0)]
 
     def score(self, values: np.ndarray) -> np.ndarray:
         return np.asarray(np.sqrt(np.mean(self._misses(values)[0] ** 2, axis=-1)))

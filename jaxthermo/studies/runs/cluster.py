@@ -63,7 +63,8 @@ def _finished(
         if not running:
             return
         try:
-            done = distributed.wait(list(running), _POLL, return_when="FIRST_COMPLETED").done
+            with client.as_current():
+                done = distributed.wait(list(running), _POLL, return_when="FIRST_COMPLETED").done
         except TimeoutError:
             continue
         for future in done:

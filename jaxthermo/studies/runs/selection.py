@@ -25,7 +25,7 @@ _WITH_UNIT = re.compile(r"(.*) \[(.*)\]")
 
 
 class Filter(NamedTuple):
-    """An empty value passes no filter."""
+    """An empty number or flag passes no filter. An empty name differs from every name."""
 
     title: str
     comparison: str
@@ -33,6 +33,8 @@ class Filter(NamedTuple):
 
     def passes(self, rows: pd.DataFrame) -> pd.Series:
         column = rows[self.title]
+        if self.comparison == "!=" and isinstance(self.value, str):
+            return ~self._replace(comparison="==").passes(rows)
         passes = _COMPARISONS[self.comparison](column, self.value) & column.notna()
         return passes.fillna(False).astype(bool)
 

@@ -6,12 +6,11 @@ linear in them all, so there is nothing to iterate. The prior makes solvents mov
 as they have the same groups, or would respond alike to a change in the solute's groups.
 """
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, stats
+from scipy import linalg, special, stats
 
 from jaxthermo.constants import REFERENCE_TEMPERATURE
 from jaxthermo.errors import InputError, warn
@@ -30,11 +29,12 @@ _SIZE = 0.15  # of the solute, as a share
 _ALL_SOLVENTS, _EACH_GROUP, _EACH_SOLVENT = 0.7, 1.0, 0.4  # in ln gamma, as are the rest
 _WITH_TEMPERATURE = 1.5  # an excess enthalpy of 3.7 kJ/mol
 _BLENDING = 3.0  # twice what is added at equal areas of two solvents
-_SCATTER = 0.2  # between laboratories
+_SCATTER, _IN_A_SERIES = 0.19, 0.07  # between laboratories, and between points in one solvent
 
 _STEP = 1e-4
 _IMPROBABLE = 1e-4
 _LEAST_CRYSTAL = 0.1
+_ANOTHER_LIQUID, _FLATTEST = 0.7, 0.2  # in ln solubility; and d ln activity / d ln solubility
 
 
 class Calibration(NamedTuple):
@@ -74,10 +74,50 @@ def effects_on_activity(
     return np.concatenate([crystal, weights, weights * warming, _BLENDING * mixed], axis=-1)
 
 
+class _Attempt(NamedTuple):
+    calibration: Calibration
+    surprise: np.ndarray | None  # of each measurement, if together they are improbable
+    miss: np.ndarray  # ln(screened / measured), where the screen finds another liquid; else 0
+
+
 def calibrate(
+    library: Library,
+    solutes: Sequence[Mapping[str, float]],
+    measured: Sequence[Solubility],
+    positions: Sequence[Sequence[int]],
+) -> tuple[Library, Calibration]:
+    """With the first of the `solutes`, as groups, that gives the measurements back.
+
+    A large correction can make a richer liquid stable, which a screen would report instead.
+    `positions` are those in the library of each measurement's solvents.
+    """
+    misses = []
+    for groups in solutes:
+        library = library.with_solute(*size_of(groups, MODEL))
+        calibration, surprise, miss = _attempt(library, measured, positions)
+        if not miss.any():
+            if surprise is not None:
+                warn(
+                    "The measured solubilities fit the model and each other badly, so trust "
+                    "neither the ranking nor its limits. Check the unit, and "
+                    f"{measured[int(np.argmax(surprise))].place}."
+                )
+            if 1 + calibration.mean[0] < _LEAST_CRYSTAL:
+                raise InputError(
+                    "The solubilities are far too high for these melting data. Check both."
+                )
+            return library, calibration
+        misses.append(np.abs(miss))
+    worst = measured[int(np.argmax(min(misses, key=np.max)))]
+    raise InputError(
+        f"{worst.place}: the model cannot give this solubility together with the others. Check it, "
+        "its unit and the melting data, or leave that solvent out."
+    )
+
+
+def _attempt(
     library: Library, measured: Sequence[Solubility], positions: Sequence[Sequence[int]]
-) -> Calibration:
-    """`positions` are those in the library of each measurement's solvents."""
+) -> _Attempt:
     places = max(map(len, positions))
     members = np.array([[0, *one, *[one[0]] * (places - len(one))] for one in positions])
     x = np.zeros((len(measured), 1, 1 + places))
@@ -85,20 +125,30 @@ def calibrate(
         x[row, 0, : 1 + len(solvents)] = _liquid(library, one, list(solvents))
     T = np.array([[one.T] for one in measured])
     ln_solid = Limits(library, T[:, 0]).ln_solid[:, :1]
-    gap = ln_solid - np.log(x[..., 0]) - Stack.of(library, members).ln_gamma(x, T)[..., 0]
+    stack = Stack.of(library, members)
+    gap = ln_solid - np.log(x[..., 0]) - stack.ln_gamma(x, T)[..., 0]
 
     effects, prior = effects_on_activity(library, members, x, T, ln_solid)[:, 0], _prior(library)
     design = np.zeros((len(measured), len(prior)))
     rows = np.arange(len(measured))[:, None]
     np.add.at(design, (rows, _unknowns(members, len(library.names))), effects[:, :-1])
-    spread = design @ prior @ design.T + np.diag(_SCATTER**2 + effects[:, -1] ** 2)
-    precision = linalg.inv(spread)
-    _check_fit(measured, gap[:, 0], precision)
+    blends = [(*solvents, *one.shares) for solvents, one in zip(positions, measured, strict=True)]
+    is_series = np.array([[one == other for other in blends] for one in blends])
+    shared = _SCATTER**2 + np.outer(effects[:, -1], effects[:, -1])
+    noise = is_series * shared + _IN_A_SERIES**2 * np.eye(len(measured))
+    precision, gap = linalg.inv(design @ prior @ design.T + noise), gap[:, 0]
     gain = prior @ design.T @ precision
-    mean = gain @ gap[:, 0]
-    if 1 + mean[0] < _LEAST_CRYSTAL:
-        raise InputError("The solubilities are far too high for these melting data. Check both.")
-    return Calibration(mean, prior - gain @ design @ prior)
+    found = Calibration(gain @ gap, prior - gain @ design @ prior)
+    is_improbable = stats.chi2.sf(gap @ precision @ gap, len(gap)) < _IMPROBABLE
+    surprise = np.abs(precision @ gap) / np.sqrt(precision.diagonal())
+
+    shift = found.shift(members, T[:, 0])[rows, rows]
+    solvent = np.where(np.arange(1 + places), x, 0) / (1 - x[..., :1])
+    liquid, is_stable, slope, _ = stack.saturated(shift, solvent, T, found.ln_solid(ln_solid))
+    miss = (special.logit(liquid) - special.logit(x))[:, 0, 0]
+    explained = np.abs(gap - design @ found.mean) / np.clip(slope[:, 0], _FLATTEST, 1)
+    is_another = is_stable[:, 0] & (np.abs(miss) > explained + _ANOTHER_LIQUID)
+    return _Attempt(found, surprise if is_improbable else None, np.where(is_another, miss, 0.0))
 
 
 def _unknowns(members: np.ndarray, compounds: int) -> np.ndarray:
@@ -154,17 +204,6 @@ def _at_infinite_dilution(library: Library, solvents: np.ndarray) -> np.ndarray:
     x, T = np.tile([0.0, 1.0], (len(solvents), 1, 1)), np.array(REFERENCE_TEMPERATURE)
     found = []
     for more_r, more_area in probes:
-        r, area = library.r.copy(), library.area.copy()
-        r[0], area[0] = r[0] + more_r, area[0] + more_area + room
-        found.append(Stack.of(replace(library, r=r, area=area), members).ln_gamma(x, T)[:, 0, 0])
+        probed = library.with_solute(library.r[0] + more_r, library.area[0] + more_area + room)
+        found.append(Stack.of(probed, members).ln_gamma(x, T)[:, 0, 0])
     return np.array(found)
-
-
-def _check_fit(measured: Sequence[Solubility], gap: np.ndarray, precision: np.ndarray) -> None:
-    if stats.chi2.sf(gap @ precision @ gap, len(gap)) < _IMPROBABLE:
-        surprise = np.abs(precision @ gap) / np.sqrt(precision.diagonal())
-        worst = measured[int(np.argmax(surprise))]
-        warn(
-            "The measured solubilities fit the model and each other badly, so trust neither the "
-            f"ranking nor its limits. Check the unit, and {worst.place}."
-        )

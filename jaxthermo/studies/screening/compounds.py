@@ -17,6 +17,7 @@ _TYPICAL_DRUG = {
     "CH3": 1, "CH2": 2, "ACH": 7, "AC": 3, "OH(S)": 0.3, "ACOH": 0.3, "COOH": 0.3,
     "CH2CO": 0.4, "CH2O": 0.4, "CONHCH2": 0.4, "CH2N": 0.3, "ACNH2": 0.2,
 }  # fmt: skip
+_HYDROCARBON = ("CH3", "CH2", "ACH", "AC")
 _TYPICAL_MASS = 0.325
 _SMILES_MARKS = set("=#@[")
 
@@ -39,18 +40,29 @@ def solute_of(entry: Entry) -> Component:
 
 def solute_groups(
     solute: Component, model: str, *, is_measured: bool
-) -> tuple[Mapping[str, float], bool]:
-    """Its groups, and whether they only stand in for ones that the table lacks."""
+) -> Mapping[str, float] | None:
+    """None if the table lacks them, and measurements stand in."""
     try:
-        return groups_of(solute, model)[0], False
+        return groups_of(solute, model)[0]
     except InputError as error:
-        if not is_measured:
-            raise InputError(
-                f"{error} With about five measured solubilities (measured, or --measured), any "
-                "solute can be screened."
-            ) from None
+        if is_measured:
+            return None
+        raise InputError(
+            f"{error} With about five measured solubilities (measured, or --measured), any "
+            "solute can be screened."
+        ) from None
+
+
+def sketches(solute: Component) -> list[dict[str, float]]:
+    """A typical drug of its size, and then ones with ever less hydrocarbon."""
     scale = solute.number("molar_mass") / _TYPICAL_MASS
-    return {name: scale * count for name, count in _TYPICAL_DRUG.items()}, True
+    return [
+        {
+            name: scale * count * (share if name in _HYDROCARBON else 1)
+            for name, count in _TYPICAL_DRUG.items()
+        }
+        for share in (1, 0.7, 0.5, 0.3, 0.15)
+    ]
 
 
 def solvent_of(entry: Entry) -> Component:

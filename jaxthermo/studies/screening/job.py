@@ -53,7 +53,8 @@ class ScreenJob:
     def chunk(self, index: int) -> Chunk:
         rows = self._rows(self._batches[index])
         counts = {name: rows[name].sum() for name in (*FLAGS, "usable") if name in rows}
-        counts |= {f"{name} unknown": rows[name].isna().sum() for name in ("boils", "freezes")}
+        for name in ("boils", "freezes"):
+            counts[f"{name} unknown"] = (rows[name].isna() & rows["usable"]).sum()
         failed = rows["status"][rows["status"] != "ok"]
         reasons = {"failed": str(failed.iloc[0])} if len(failed) else {}
         tally = Counter(

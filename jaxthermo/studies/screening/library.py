@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import jax
@@ -42,6 +42,9 @@ class Library:
     vapor_pressure: Correlation
     solids: PureSolids
     has_melting: np.ndarray  # [point or enthalpy, compound]
+
+    def with_solute(self, r: float, area: np.ndarray) -> "Library":
+        return replace(self, r=np.append(r, self.r[1:]), area=np.vstack([area, self.area[1:]]))
 
     def width(self, solvents: int) -> int:
         """Room for the main groups of the solute and any solvents. In fours, so programs recur."""

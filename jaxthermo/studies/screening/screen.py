@@ -10,6 +10,7 @@ import pandas as pd
 from jaxthermo.catalog.group_tables import GROUP_MODELS, classic
 from jaxthermo.errors import InputError, did_you_mean, warn, whole_number
 from jaxthermo.io.building.components import Component
+from jaxthermo.io.files import check_apart
 from jaxthermo.io.solvent_tables import Solubility, read_solubilities
 from jaxthermo.io.system_file import Entry, system
 from jaxthermo.io.units import in_si
@@ -73,6 +74,7 @@ def screen(
     `where`, `output`, `scheduler` and `max_states` are as in `sweep`.
     """
     destination = Destination.of(output, scheduler, max_states)
+    check_apart(destination.output, measured)
     rank, activity = _one_of(rank, PROCESSES, "rank"), _one_of(activity, GROUP_MODELS, "activity")
     process, divisions = PROCESSES[rank], whole_number(ratios, "ratios", least=2) - 1
     sizes = _sizes(process, max_solvents, divisions)
@@ -104,8 +106,13 @@ def screen(
 
     rows = [] if measured is None else read_solubilities(measured, alone)
     positions = [_positions(row, components) for row in rows]
-    groups, is_sketch = compounds.solute_groups(drug, activity, is_measured=bool(rows))
-    library = library_of(components, groups, activity)
+    groups = compounds.solute_groups(drug, activity, is_measured=bool(rows))
+    solutes = [*([groups] if groups else []), *compounds.sketches(drug)]
+    library = first = library_of(components, solutes[0], activity)
+    corrected = None
+    if rows:
+        library, corrected = calibration.calibrate(first, solutes, rows, positions)
+    is_sketch = groups is None or library.r[0] != first.r[0]
     candidates, not_evaluated = _candidates(
         library, choice, sizes, rank == "volume" or bool(volume)
     )
@@ -119,7 +126,6 @@ def screen(
         ],
         "model": [activity, [row[1:] for row in rows]],
     }
-    corrected = calibration.calibrate(library, rows, positions) if rows else None
     job = ScreenJob(
         library,
         corrected,
@@ -222,8 +228,10 @@ def _notes(
         ) < _ENOUGH_SOLVENTS_MEASURED:
             warn(f"The measurements are in {blends} solvents only. Give about five unlike ones.")
     for name in ("boils", "freezes"):
-        if unknown := counts[f"{name} unknown"] - counts["failed"]:
-            notes.append(f"For {unknown:,} states, the data cannot tell if the solvent {name}.")
+        if unknown := counts[f"{name} unknown"]:
+            notes.append(
+                f"For {unknown:,} usable states, the data cannot tell if the solvent {name}."
+            )
     if not_evaluated:
         hint = " A 2.0 table has every pair." if activity == classic(activity) else ""
         notes.append(f"{not_evaluated:,} candidates lack data, and are not evaluated.{hint}")

@@ -59,12 +59,12 @@ class Bench:
         x = np.where(status[..., None] == int(Status.OK), x, np.nan)
 
         activity = (solvent * np.exp(ln_gamma))[..., 1:]
-        flags = {
-            "oils_out": is_miscible & ~is_stable,
-            "immiscible": ~is_miscible,
-            "boils": self.limits.boils(members[:, 1:], at, activity),
-            "freezes": self.limits.freezes(members[:, 1:], at, activity),
-        }
+        flags = {"oils_out": is_miscible & ~is_stable, "immiscible": ~is_miscible}
+        # Of solvents that split, all that is known is that no activity is above 1.
+        activity = np.where(is_miscible[..., None], activity, solvent[..., 1:] > 0)
+        for name, limit in (("boils", self.limits.boils), ("freezes", self.limits.freezes)):
+            is_met = limit(members[:, 1:], at, activity)
+            flags[name] = np.where(is_miscible | (is_met == 0), is_met, np.nan)
         masses = x * library.molar_mass[members[:, None]]
         volume = np.sum(moles[..., 1:] * library.molar_volume[members[:, None, 1:]], axis=-1)
         effects = None
