@@ -60,4 +60,5 @@ def test_notebook(path, monkeypatch):
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
     code = [cell for cell in cells if cell["cell_type"] == "code"]
     assert all(cell["execution_count"] for cell in code)
+    assert not [one for cell in code for one in cell["outputs"] if one.get("name") == "stderr"]
     exec("\n".join("".join(cell["source"]) for cell in code), {})

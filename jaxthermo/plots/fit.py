@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from jaxthermo.fitting.result import FitResult, workings_of
 from jaxthermo.fitting.sets import DataSet
 from jaxthermo.io.units import convert
-from jaxthermo.plots.style import BESIDE, LINE_COLOURS, NotebookFigure, plain
+from jaxthermo.plots.style import BESIDE, LINE_COLOURS, NotebookFigure, plain, space_labels
 from jaxthermo.studies.fit_curves import Curves, curves_of
 
 _SHOWN_UNITS = {"Pa": "bar", "N/m": "mN/m", "Pa s": "mPa s"}
@@ -70,6 +70,9 @@ def _finish(one: DataSet, parity: Axes, residuals: Axes) -> None:
     parity.set(
         xlim=ends, ylim=ends, xlabel=_titled("Measured", one), ylabel=_titled("Calculated", one)
     )
+    if _is_logarithmic(one):
+        space_labels(parity.xaxis)
+        space_labels(parity.yaxis)
     residuals.axhline(0, **_GUIDE)
     difference = _titled("Calculated − measured", one)
     residuals.set_ylabel("Calculated / measured − 1, %" if one.kind.is_relative else difference)

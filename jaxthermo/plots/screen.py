@@ -8,7 +8,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from jaxthermo.errors import InputError
-from jaxthermo.plots.style import LINE_COLOURS, NotebookFigure, plain
+from jaxthermo.plots.style import LINE_COLOURS, NotebookFigure, plain, space_labels
 from jaxthermo.studies.screening.result import Screen, brief
 
 _BARS = 15
@@ -53,7 +53,9 @@ def _draw_ranking(axes: Axes, screen: Screen, scale: float) -> None:
     if low in rows:
         axes.hlines(places, scale * rows[low], scale * rows[high], "0.6", label="95 % limits")
         axes.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.08))
-        axes.set_xscale("linear" if scale > 1 else "log")
+        if scale == 1:
+            axes.set_xscale("log")
+            space_labels(axes.xaxis)
     axes.plot(values, places, "o", color=LINE_COLOURS[0])
     if low not in rows:
         axes.hlines(places, 0, values, LINE_COLOURS[0])

@@ -3,7 +3,9 @@
 import io
 from typing import Any
 
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from jaxthermo.studies.diagrams.view import Region
 
@@ -50,6 +52,15 @@ def region_styles(regions: list[Region]) -> list[dict[str, Any]]:
         }
         for position, name in enumerate(names)
     ]
+
+
+def space_labels(logarithmic: Axis) -> None:
+    """Over a decade or two, matplotlib's own labels run into each other."""
+    low, high = logarithmic.get_view_interval()
+    if high < 100 * low:
+        logarithmic.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        logarithmic.set_major_formatter("{x:g}")
+        logarithmic.set_minor_formatter(NullFormatter())
 
 
 def conditions(T: float | None, P: float | None) -> str:

@@ -145,7 +145,7 @@ def _attempt(
     shift = found.shift(members, T[:, 0])[rows, rows]
     solvent = np.where(np.arange(1 + places), x, 0) / (1 - x[..., :1])
     liquid, is_stable, slope, _ = stack.saturated(shift, solvent, T, found.ln_solid(ln_solid))
-    miss = (special.logit(liquid) - special.logit(x))[:, 0, 0]
+    miss = special.logit(liquid[:, 0, 0]) - special.logit(x[:, 0, 0])
     explained = np.abs(gap - design @ found.mean) / np.clip(slope[:, 0], _FLATTEST, 1)
     is_another = is_stable[:, 0] & (np.abs(miss) > explained + _ANOTHER_LIQUID)
     return _Attempt(found, surprise if is_improbable else None, np.where(is_another, miss, 0.0))
