@@ -1,6 +1,5 @@
 """Ibuprofen in all pairs of the usual solvents, at 21 ratios and 5 temperatures."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -28,10 +27,7 @@ def run() -> list[Line]:
             "-o",
             f"{empty}/all.parquet",
         ]
-        environment = os.environ | {"JAXTHERMO_CACHE": empty}
-        _, cold = timed(
-            lambda: subprocess.run(command, env=environment, capture_output=True, check=True)
-        )
+        _, cold = timed(lambda: subprocess.run(command, capture_output=True, check=True))
 
     table = jt.screen(IBUPROFEN, T=T).to_frame()
     sample = table.sample(SAMPLE, random_state=0)

@@ -1,4 +1,4 @@
-"""Peak memory and time of `jaxthermo eval`, streaming 10 and 100 million states to Parquet."""
+"""Peak memory and time of `jt.sweep`, streaming 10 and 100 million states to Parquet."""
 
 import multiprocessing
 import tempfile

@@ -59,3 +59,11 @@ def deliver(frame: "pd.DataFrame", output: Path | None, rows: str) -> None:
         say(shown.to_string(max_rows=_MOST_ROWS, float_format=number, line_width=console().width))
         if len(frame) > _MOST_ROWS:
             say(f"{len(frame):,} {rows}; write them all with -o FILE.", stderr=True)
+
+
+def deliver_figure(result: object, output: Path) -> None:
+    from jaxthermo.io.files import write_figure
+    from jaxthermo.plots.plot import plot
+
+    write_figure(plot(result), output)
+    say(f"Wrote {output}", stderr=True)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from jaxthermo.cli import options
-from jaxthermo.cli.console import deliver, say
+from jaxthermo.cli.console import deliver, deliver_figure, say
 from jaxthermo.io import files
 
 
@@ -35,9 +35,8 @@ def run(
     from jaxthermo.io import result_files
     from jaxthermo.studies.evaporation import evaporation_path
 
-    for file, suffixes in ((figure, files.FIGURES), (output, result_files.TABLES)):
-        if file is not None:
-            files.check_writable(file, suffixes)
+    files.check_writable(figure, files.FIGURES)
+    files.check_writable(output, result_files.TABLES)
     system = options.loaded(system_name, borrow)
     start = options.one_state(system, "--x or --w", x=x, w=w)
     path = evaporation_path(
@@ -46,7 +45,4 @@ def run(
     say(repr(path), stderr=True)
     deliver(path.to_frame(), output, "steps")
     if figure is not None:
-        from jaxthermo.plots.plot import plot
-
-        files.write_figure(plot(path), figure)
-        say(f"Wrote {figure}", stderr=True)
+        deliver_figure(path, figure)

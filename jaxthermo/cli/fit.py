@@ -104,8 +104,7 @@ def run(
     for by in cross_validate or ():
         check_grouping(by)
     for path, suffixes in ((output, (".toml",)), (report, REPORTS)):
-        if path is not None:
-            check_writable(path, suffixes)
+        check_writable(path, suffixes)
     system, rivals = load(system_name), {name: load(name) for name in compare or ()}
 
     with _stoppable(), console(stderr=True).status("Fitting"):

@@ -75,8 +75,7 @@ def run(
     from jaxthermo.studies.matching.match import match
     from jaxthermo.studies.matching.targets import TOLERANCE
 
-    if output is not None:
-        files.check_writable(output, result_files.TABLES)
+    files.check_writable(output, result_files.TABLES)
     wanted = dict(map(_target, targets))
     if len(wanted) < len(targets):
         raise InputError("Give each property one target. Limits on both sides are LOW:HIGH.")

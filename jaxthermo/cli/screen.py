@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from jaxthermo.cli import options
-from jaxthermo.cli.console import deliver, print_table, say
+from jaxthermo.cli.console import deliver, deliver_figure, print_table, say
 from jaxthermo.errors import InputError
 from jaxthermo.io import files
 from jaxthermo.io.units import parse_number
@@ -107,9 +107,8 @@ def run(
     from jaxthermo.io import result_files
     from jaxthermo.studies.screening.screen import screen
 
-    for path, suffixes in ((figure, files.FIGURES), (not_evaluated, result_files.TABLES)):
-        if path is not None:
-            files.check_writable(path, suffixes)
+    files.check_writable(figure, files.FIGURES)
+    files.check_writable(not_evaluated, result_files.TABLES)
     files.check_apart(not_evaluated, measured, output)
     counts = options.by_name(groups, "--group", "NAME=COUNT, such as CH3=2") or {}
     entry = {
@@ -145,10 +144,7 @@ def run(
     if not_evaluated is not None:
         deliver(result.not_evaluated, not_evaluated, "candidates")
     if figure is not None:
-        from jaxthermo.plots.plot import plot
-
-        files.write_figure(plot(result), figure)
-        say(f"Wrote {figure}", stderr=True)
+        deliver_figure(result, figure)
 
 
 def _chosen(

@@ -56,9 +56,8 @@ def run(
     from jaxthermo.studies.sweep import source_of
 
     sizes = dict(map(_noise, noise or ()))
-    if output is not None:
-        files.check_writable(output, result_files.TABLES)
-        files.check_apart(output, table)
+    files.check_writable(output, result_files.TABLES)
+    files.check_apart(output, table)
     system = load(system_name)
     solute = default_solute(system)
     for name in (*properties, *(predict or ())):

@@ -87,8 +87,10 @@ def _likely_encodings(raw: bytes) -> tuple[str, ...]:
     return "utf-8-sig", "cp1252"
 
 
-def check_writable(path: Path, suffixes: tuple[str, ...] = ()) -> None:
-    """Fail now rather than after a long calculation."""
+def check_writable(path: Path | None, suffixes: tuple[str, ...] = ()) -> None:
+    """Fail now rather than after a long calculation. None is an output that was not asked for."""
+    if path is None:
+        return
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"Cannot write {path}: the name must end in {' or '.join(suffixes)}.")
     if path.is_dir():

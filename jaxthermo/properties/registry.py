@@ -147,9 +147,7 @@ SPLIT_ONSET = _search(
     "oiling out", phase_kernels.split_onset, arguments=("x", "T", "toward", "T_end"), block=None
 )
 SUPERSATURATION = _search("supersaturation", phase_kernels.supersaturation, block=None)
-EVAPORATION = Property(
-    "evaporation", kernels.evaporation, "Pa", (*_VAPOR, "no_eos", "molar_mass"), block=8
-)
+EVAPORATION = Property("evaporation", kernels.evaporation, "Pa", (*_VAPOR, "no_eos", "molar_mass"))
 
 MASS_FRACTIONS = Property("mass_fractions", kernels.mass_fractions, "", ("molar_mass",), ("x",))
 MOLE_FRACTIONS = Property("mole_fractions", kernels.mole_fractions, "", ("molar_mass",), ("w",))

@@ -65,9 +65,8 @@ def match(
     named = None if solute is None else index_of(system, solute)
     solids = {solute_for(entry, system, named, _HOW) for entry in entries} - {None}
     solid = solids.pop() if solids else None
-    is_solvent = any(entry.takes_solvent for entry in entries)
 
-    region = region_of(system, {"T": T, "P": P}, x, w, solid if is_solvent else None)
+    region = region_of(system, {"T": T, "P": P}, x, w, _kept_out_of_the_solvent(entries, solid))
     for name in region.conditions:
         if not any(name in entry.arguments for entry in entries):
             raise InputError(f"None of these properties depends on {name}. Leave it out.")
@@ -178,9 +177,10 @@ def _table(
         unit = shown.get(si_unit, si_unit)
         table[f"{name} [{unit}]" if unit else name] = convert(column, si_unit, unit)
 
-    for name, column in zip(model.system.components, states.pop(model.region.basis).T, strict=True):
-        if not (_is_solute(model, name)):
-            add(f"{model.region.basis} {name}", column, "")
+    left_out = _kept_out_of_the_solvent(model.entries, model.solute)
+    for index, column in enumerate(states.pop(model.region.basis).T):
+        if index != left_out:
+            add(f"{model.region.basis} {model.system.components[index]}", column, "")
     for name, column in states.items():
         add(name, column, CONDITION_UNITS[name])
     for index, entry in enumerate(model.entries):
@@ -191,9 +191,8 @@ def _table(
     return pd.DataFrame(table, index=pd.RangeIndex(1, len(points) + 1, name="rank"))
 
 
-def _is_solute(model: Model, name: str) -> bool:
-    is_solvent = any(entry.takes_solvent for entry in model.entries)
-    return is_solvent and model.system.components.index(name) == model.solute
+def _kept_out_of_the_solvent(entries: Sequence[Property], solute: int | None) -> int | None:
+    return solute if any(entry.takes_solvent for entry in entries) else None
 
 
 def _title(entry: Property) -> str:

@@ -57,8 +57,7 @@ class Destination:
         cls, output: str | os.PathLike[str] | None, scheduler: str | None, max_states: int | None
     ) -> "Destination":
         path = None if output is None else Path(output).expanduser()
-        if path is not None:
-            files.check_writable(path, result_files.TABLES)
+        files.check_writable(path, result_files.TABLES)
         limit = None if max_states is None else whole_number(max_states, "max_states")
         return cls(path, scheduler, limit)
 
@@ -108,14 +107,15 @@ def run(
 def _in_memory(
     job: Job, selection: Selection, destination: Destination, noted: _Watcher
 ) -> tuple[Results, Tally]:
-    chunks: dict[int, Chunk] = {}
+    chunks, held = dict[int, Chunk](), 0
     with closing(
         _chunks(job, selection, range(job.chunk_count), destination.scheduler)
     ) as finished:
         for index, chunk in finished:
             chunks[index] = chunk
+            held += len(chunk.rows)
             if selection.top is None and not destination.max_states:
-                _check_held(sum(len(one.rows) for one in chunks.values()))
+                _check_held(held)
     ordered = [chunks[index] for index in range(job.chunk_count)]
     tally = _total(chunk.tally for chunk in ordered)
     job.report(tally)

@@ -89,12 +89,15 @@ class ScreenJob:
             for start in range(0, len(rows), count)
         ]
 
+    @cached_property
+    def _limits(self) -> Limits:
+        return Limits(self.library, self.T.values)
+
     def _states(self, candidates: np.ndarray) -> int:
         return PROCESSES[self.rank].states(candidates.shape[1], self.divisions, self.T.size)
 
     def _rows(self, solvents: np.ndarray) -> pd.DataFrame:
-        T = self.T.values
-        bench = Bench(self.library, self.calibration, Limits(self.library, T), T, solvents)
+        bench = Bench(self.library, self.calibration, self._limits, self.T.values, solvents)
         outcome = PROCESSES[self.rank].run(bench, self.divisions)
         status, shape = outcome.start.status, outcome.volume.shape
 

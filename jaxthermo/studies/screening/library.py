@@ -20,6 +20,7 @@ from jaxthermo.io.building.solid import build_solids, melting_facts
 from jaxthermo.models.activity.unifac import UNIFAC, DortmundUNIFAC
 from jaxthermo.models.pure import Correlation
 from jaxthermo.models.solid import PureSolids
+from jaxthermo.systems.record import melting_need
 
 _NEAR_ROOM = 10.0  # K
 
@@ -86,8 +87,9 @@ def library_of(
             lacking[index] = str(error)
             sizes.append((math.nan, np.zeros(len(main_groups))))
 
-    if without_melting := build_solids(components[:1])[2]:
-        raise InputError(without_melting[0][1])
+    solids, _, without_melting = build_solids(components)
+    if message := dict(without_melting).get(melting_need(components[0].name)):
+        raise InputError(message)
     known = [melting_facts(one) for one in components]
     classes = [math.inf if one.cas == WATER else ich_class(one.cas) for one in components]
     interactions, is_missing, is_predicted = _interactions(table, main_groups)
@@ -104,7 +106,7 @@ def library_of(
         np.array([one.number("molar_mass") / _density(one) for one in components]),
         np.array(classes, float),
         jax.tree.map(np.asarray, pure_liquids(components).vapor_pressure),
-        jax.tree.map(np.asarray, build_solids(components)[0]),
+        jax.tree.map(np.asarray, solids),
         np.array([[key in one for one in known] for key in ("melting_point", "fusion_enthalpy")]),
     )
 
