@@ -64,6 +64,8 @@ if TYPE_CHECKING:
     from jaxthermo.studies.sweep import sweep
 
 jax.config.update("jax_enable_x64", True)
+# Handing a call to another thread takes ten times as long as a state does. We have our own threads.
+jax.config.update("jax_cpu_enable_async_dispatch", False)
 
 __version__ = "0.1.0"
 

@@ -23,11 +23,11 @@ _BESIDE_THE_CHECKOUT = Path(__file__).parents[2] / "shared" / "measurements"
 
 
 @pytest.fixture(scope="session", autouse=True)
-def programs_shared_between_workers(tmp_path_factory):
-    """Most of the time goes into compiling. The cache lasts for one run."""
-    if "PYTEST_XDIST_WORKER" in os.environ:
-        folder = tmp_path_factory.getbasetemp().parent / "programs"
-        jax.config.update("jax_compilation_cache_dir", str(folder))
+def cache_for_this_run(tmp_path_factory):
+    """Most of the time goes into compiling, so the workers share it."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
+    os.environ["JAXTHERMO_CACHE"] = str(folder / "cache")
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ from pathlib import Path
 import jaxthermo
 
 LAYERS = [
-    "constants", "errors", "resources", "numerics", "models", "systems", "equilibria",
+    "constants", "errors", "resources", "cache", "numerics", "models", "systems", "equilibria",
     "properties", "catalog", "io", "fitting", "studies", "plots", "cli",
 ]  # fmt: skip
 PACKAGE = Path(jaxthermo.__file__).parent

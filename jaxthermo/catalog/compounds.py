@@ -8,9 +8,6 @@ from collections.abc import Container, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-import chemicals
-from chemicals import identifiers
-
 from jaxthermo.catalog.bundled import bundled_table
 from jaxthermo.errors import InputError, did_you_mean
 from jaxthermo.systems.record import Fact
@@ -44,6 +41,8 @@ class Compound(NamedTuple):
 @cache
 def identify(name: str) -> Compound | None:
     """The compound with this name, synonym or CAS number, if there is clearly one."""
+    from chemicals import identifiers
+
     name = " ".join(name.split())
     if _MISLEADING.match(name) or _FORMULA_WITH_ISOMERS.fullmatch(name):
         return None
@@ -57,6 +56,8 @@ def identify(name: str) -> Compound | None:
 
 
 def why_unknown(name: str) -> str:
+    from chemicals import identifiers
+
     if _MISLEADING.match(name) or _FORMULA_WITH_ISOMERS.fullmatch(name):
         return f"{name!r} does not name one compound; use a full name or a CAS number."
     common = {entry.common_name for entry in identifiers.get_pubchem_db().CAS_index.values()}
@@ -95,6 +96,8 @@ def melting_data(compound: Compound) -> dict[str, Fact]:
 def _looked_up(
     compound: Compound, wanted: Mapping[str, tuple[str, str]], unused: Container[str] = ()
 ) -> dict[str, Fact]:
+    import chemicals
+
     facts = {}
     for key, (symbol, unit) in wanted.items():
         methods = getattr(chemicals, f"{symbol}_methods")(compound.cas)

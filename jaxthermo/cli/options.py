@@ -94,11 +94,14 @@ FigureOutput = Annotated[
 
 
 def loaded(name: str, borrowed: list[str] | None) -> System:
-    from jaxthermo.io.borrowing import borrow
     from jaxthermo.io.system_file import load
 
     lenders = by_name(borrowed, "--borrow", "NEW=LENDER, such as HFA152a=HFA134a")
-    return borrow(load(name), lenders) if lenders else load(name)
+    if not lenders:
+        return load(name)
+    from jaxthermo.io.borrowing import borrow
+
+    return borrow(load(name), lenders)
 
 
 def by_name(

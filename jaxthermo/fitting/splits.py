@@ -17,7 +17,7 @@ from jaxthermo.models.eos.fluid import Mixed
 from jaxthermo.numerics.arrays import Scalar, Vector, dot
 from jaxthermo.numerics.executor import Program
 from jaxthermo.numerics.status import Status, flag
-from jaxthermo.properties.evaluate import guarded
+from jaxthermo.properties.guards import guarded
 from jaxthermo.properties.kernels import Outputs, activity_of, eos_of, fluid_of
 from jaxthermo.properties.phase_kernels import Request
 from jaxthermo.properties.registry import Property

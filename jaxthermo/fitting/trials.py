@@ -7,7 +7,7 @@ serves any number of either, and any choice of free parameters.
 import itertools
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import jax
@@ -17,7 +17,8 @@ import numpy as np
 from jaxthermo.fitting.duals import Dual
 from jaxthermo.numerics.blocks import Kernel
 from jaxthermo.numerics.executor import Program
-from jaxthermo.properties.evaluate import guarded
+from jaxthermo.properties.binding import parameters_of
+from jaxthermo.properties.guards import guarded
 from jaxthermo.properties.registry import Property
 from jaxthermo.systems.mixture import Mixture
 from jaxthermo.systems.slots import Slot, parameter_arrays, with_arrays
@@ -48,9 +49,8 @@ class Model:
         self, entry: Property, states: Sequence[np.ndarray], solids: tuple[int, ...], output: int
     ) -> Program:
         if (key := (entry, solids, output)) not in self._programs:
-            named = np.eye(len(self.mixture.pure.molar_mass))[list(solids)]
             cores = (self.places.shape, *(one.shape[1:] for one in states))
-            parameters = self.mixture, named, self.places
+            parameters = *parameters_of(self.mixture, solids), self.places
             kernel = _with_slopes(entry, output)
             self._programs[key] = Program(kernel, parameters, cores, _BLOCK, _CHUNK)
         return self._programs[key]
@@ -78,21 +78,24 @@ class Trials(NamedTuple):
 
 @cache
 def _with_slopes(entry: Property, output: int) -> Kernel:
-    def kernel(parameters: Any, changes: jax.Array, *states: jax.Array) -> Any:
-        mixture, named, places = parameters
+    return partial(_value_and_slopes, entry, output)
 
-        def predict(changes: jax.Array) -> tuple[jax.Array, jax.Array]:
-            outputs = guarded(entry)((_changed(mixture, places[:, 0], changes), named), *states)
-            return outputs[output], outputs[-1]
 
-        # Blocks are filled up with NaN, on which no search would ever end.
-        value, pull_back, status = jax.vjp(predict, jnp.nan_to_num(changes), has_aux=True)
-        core, count = value.shape[:-1], math.prod(value.shape[:-1])
-        basis = jnp.broadcast_to(jnp.eye(count).reshape(count, *core, 1), (count, *value.shape))
-        slopes = jax.vmap(pull_back)(basis)[0].reshape(*core, *changes.shape)
-        return jnp.concatenate([value[..., None, :], slopes], axis=-2), status
+def _value_and_slopes(
+    entry: Property, output: int, parameters: Any, changes: jax.Array, *states: jax.Array
+) -> Any:
+    mixture, named, places = parameters
 
-    return kernel
+    def predict(changes: jax.Array) -> tuple[jax.Array, jax.Array]:
+        outputs = guarded(entry)((_changed(mixture, places[:, 0], changes), named), *states)
+        return outputs[output], outputs[-1]
+
+    # Blocks are filled up with NaN, on which no search would ever end.
+    value, pull_back, status = jax.vjp(predict, jnp.nan_to_num(changes), has_aux=True)
+    core, count = value.shape[:-1], math.prod(value.shape[:-1])
+    basis = jnp.broadcast_to(jnp.eye(count).reshape(count, *core, 1), (count, *value.shape))
+    slopes = jax.vmap(pull_back)(basis)[0].reshape(*core, *changes.shape)
+    return jnp.concatenate([value[..., None, :], slopes], axis=-2), status
 
 
 def _changed(mixture: Mixture, places: jax.Array, changes: jax.Array) -> Mixture:

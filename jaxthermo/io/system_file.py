@@ -9,11 +9,9 @@ from typing import Any, TypeAlias
 import jax
 import numpy as np
 
+from jaxthermo.cache import remembered
 from jaxthermo.errors import InputError
 from jaxthermo.io import files
-from jaxthermo.io.building.assemble import assemble
-from jaxthermo.io.schema import FORMAT
-from jaxthermo.io.writing import system_text
 from jaxthermo.systems.system import System, mixture_of
 
 Entry: TypeAlias = str | Mapping[str, Any]
@@ -39,7 +37,7 @@ def system(
     if isinstance(components, str):
         raise InputError(f"components must be a list, such as [{components!r}, 'water'].")
     document = {
-        "format": FORMAT,
+        "format": 1,
         "component": components,
         "activity": activity,
         "surface_tension": surface_tension,
@@ -48,14 +46,14 @@ def system(
         "eos": eos,
         "solubility": solubility,
     }
-    return assemble(plain(document))
+    return _built(plain(document))
 
 
 def load(source: str | os.PathLike[str]) -> System:
     """The system in a TOML file, or the bundled one of that name, such as "hfa134a-ethanol"."""
     text = files.read_text(files.locate(source, "systems"))
     try:
-        return assemble(tomllib.loads(text))
+        return _built(tomllib.loads(text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{source} is not valid TOML: {error}.") from None
     except InputError as error:
@@ -64,9 +62,11 @@ def load(source: str | os.PathLike[str]) -> System:
 
 def save(system: System, path: str | os.PathLike[str]) -> None:
     """Write a system file that `load` reads back to the same numbers."""
+    from jaxthermo.io.writing import system_text
+
     text = system_text(system)
     try:
-        reread = assemble(tomllib.loads(text))
+        reread = _built(tomllib.loads(text))
     except InputError as error:
         raise InputError(f"This system cannot be saved: {error}") from None
     if not jax.tree.all(jax.tree.map(np.array_equal, mixture_of(system), mixture_of(reread))):
@@ -75,6 +75,16 @@ def save(system: System, path: str | os.PathLike[str]) -> None:
         )
     with files.replacing(Path(path).expanduser()) as scratch:
         scratch.write_text(text, encoding="utf-8")
+
+
+@jax.ensure_compile_time_eval()  # so that a system can be made inside a trace
+def _built(document: Mapping[str, Any]) -> System:
+    def build() -> System:
+        from jaxthermo.io.building.assemble import assemble  # the catalog takes seconds to import
+
+        return assemble(document)
+
+    return remembered(("system", document), build)
 
 
 def plain(value: Any) -> Any:

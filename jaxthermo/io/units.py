@@ -3,9 +3,10 @@
 import math
 import re
 import unicodedata
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from jaxthermo.cache import remembered
 from jaxthermo.errors import InputError
 
 if TYPE_CHECKING:
@@ -90,13 +91,39 @@ def convert(values: Any, unit: str, to: str) -> Any:
     """`values`, a number or an array in `unit`, expressed in `to`."""
     if unit == to:
         return values
-    if not is_convertible(unit, to):
+    if (conversion := _conversion(unit, to)) is None:
         raise InputError(f"{unit!r} cannot be converted to {to or 'a plain number'}.")
-    return _registry().Quantity(values, _parse_unit(unit)).m_as(_parse_unit(to))
+    return values * conversion.factor + conversion.offset
 
 
 def is_convertible(unit: str, to: str) -> bool:
-    return bool(_parse_unit(unit).dimensionality == _parse_unit(to).dimensionality)
+    return _conversion(unit, to) is not None
+
+
+class _Conversion(NamedTuple):
+    factor: float
+    offset: float
+
+
+@cache
+def _conversion(unit: str, to: str) -> _Conversion | None:
+    """Kept on disk, since pint takes half a second to start."""
+    return remembered(("conversion", unit, to), partial(_look_up_conversion, unit, to))
+
+
+def _look_up_conversion(unit: str, to: str) -> _Conversion | None:
+    old, new, quantity = _parse_unit(unit), _parse_unit(to), _registry().Quantity
+    if old.dimensionality != new.dimensionality:
+        return None
+    try:
+        # Differences, so that the offset of a temperature scale does not round the factor.
+        old_step, new_step = (quantity(1.0, one) - quantity(0.0, one) for one in (old, new))
+        factor = old_step.m_as(new_step.units)
+        offset, at_seven = (quantity(value, old).m_as(new) for value in (0.0, 7.0))
+    except Exception:  # such as for a difference of temperatures, or a logarithmic unit
+        return None
+    is_linear = factor > 0 and math.isclose(at_seven, 7 * factor + offset, abs_tol=1e-300)
+    return _Conversion(float(factor), float(offset)) if is_linear else None
 
 
 @cache

@@ -10,8 +10,9 @@ from typing import Any
 import jax
 import numpy as np
 
-from jaxthermo.numerics.blocks import Batch, Kernel, Shape, run_leading_blocks
-from jaxthermo.numerics.compiler import compiler_options, on_cpu
+from jaxthermo.numerics.blocks import Kernel, Shape, run_leading_blocks
+from jaxthermo.numerics.compiler import compiled, on_cpu
+from jaxthermo.numerics.packing import Layout, packed
 
 _CHUNK = 1 << 15
 _SMALLEST_TASK = 1 << 11  # below this, starting a thread costs more than it saves
@@ -22,19 +23,21 @@ def is_traced(*trees: Any) -> bool:
     return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(trees))
 
 
+def on_device(array: Any) -> jax.Array:
+    return array if isinstance(array, jax.Array) else jax.device_put(array)
+
+
 def thread_count() -> int:
     if not on_cpu():
         return 1
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_on_host(kernel: Kernel, parameters: Any, inputs: Sequence[np.ndarray], batch: Batch) -> Any:
-    """Outputs for a whole batch, as NumPy arrays. Working memory is a chunk per thread."""
-    return Program(kernel, parameters, batch.cores, batch.block)(inputs, batch.shape)
-
-
 class Program:
-    """A kernel, compiled and bound to its parameters, for batches of any shape."""
+    """A kernel, compiled and bound to its parameters, for batches of any shape.
+
+    It returns NumPy arrays. Working memory is a chunk per thread.
+    """
 
     def __init__(
         self,
@@ -45,10 +48,8 @@ class Program:
         chunk: int = _CHUNK,
     ) -> None:
         self.cores, self.block, self.chunk = cores, block, max(chunk, block)
-        leaves, structure = jax.tree.flatten(parameters)
-        self.leaves = [leaf if isinstance(leaf, jax.Array) else np.asarray(leaf) for leaf in leaves]
-        signature = tuple((leaf.shape, leaf.dtype) for leaf in self.leaves)
-        self.compiled = _compiled(kernel, structure, signature, cores, block, self.chunk)
+        self.parameters, self.layout = packed(parameters)
+        self.compiled = _compiled(kernel, self.layout, cores, block, self.chunk)
         self.likes, self.output_structure = jax.tree.flatten(self.compiled.out_info)
 
     def __call__(self, inputs: Sequence[np.ndarray], shape: Shape) -> Any:
@@ -57,16 +58,15 @@ class Program:
         readers = [
             _row_reader(array, shape, core) for array, core in zip(inputs, self.cores, strict=True)
         ]
-        # XLA runs a program on a thread of its own, and a second feeder fills the hand-over.
-        threads = 2 * thread_count()
+        threads = thread_count()
         # Several tasks per thread even out states that take longer than others.
-        task = min(chunk, max(_SMALLEST_TASK, block * math.ceil(size / (4 * threads * block))))
+        task = min(chunk, max(_SMALLEST_TASK, block * math.ceil(size / (8 * threads * block))))
 
         def run(start: int) -> None:
             stop = min(start + task, size)
             count = math.ceil((stop - start) / block)
             rows = [_padded(read(start, stop), count * block, chunk) for read in readers]
-            results = jax.tree.leaves(self.compiled(self.leaves, rows, np.int64(count)))
+            results = jax.tree.leaves(self.compiled(self.parameters, rows, np.int64(count)))
             for output, result in zip(outputs, results, strict=True):
                 output[start:stop] = np.asarray(result)[: stop - start]
 
@@ -77,19 +77,16 @@ class Program:
 
 @lru_cache(maxsize=256)
 def _compiled(
-    kernel: Kernel,
-    structure: Any,
-    signature: tuple[tuple[Shape, np.dtype], ...],
-    cores: tuple[Shape, ...],
-    block: int,
-    chunk: int,
+    kernel: Kernel, layout: Layout, cores: tuple[Shape, ...], block: int, chunk: int
 ) -> jax.stages.Compiled:
-    def program(leaves: list[jax.Array], rows: list[jax.Array], count: jax.Array) -> Any:
-        return run_leading_blocks(kernel, block, structure.unflatten(leaves), rows, count)
-
-    leaves = [jax.ShapeDtypeStruct(*entry) for entry in signature]
     rows = [jax.ShapeDtypeStruct((chunk, *core), np.float64) for core in cores]
-    return jax.jit(program).lower(leaves, rows, np.int64(0)).compile(compiler_options())
+    return compiled(partial(_chunk_program, kernel, layout, block), layout.like, rows, np.int64(0))
+
+
+def _chunk_program(
+    kernel: Kernel, layout: Layout, block: int, parameters: Any, rows: Any, count: jax.Array
+) -> Any:
+    return run_leading_blocks(kernel, block, layout.unpacked(parameters), rows, count)
 
 
 def _for_each(run: Callable[[int], None], starts: range, threads: int) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxthermo.errors import InputError, warn
-from jaxthermo.numerics.executor import is_traced
+from jaxthermo.numerics.executor import on_device
 from jaxthermo.properties import registry, results, states
 from jaxthermo.properties.evaluate import conditions_for, evaluate
 from jaxthermo.properties.failures import evaluate_and_explain, summarise_failures
@@ -144,9 +144,9 @@ def _root(name: str, phase: str | None) -> Property:
 
 def _array(entry: Property, system: System, *arguments: Any) -> jax.Array:
     value, status = evaluate(entry, system, *arguments)
-    if is_traced(value):
+    if not isinstance(status, np.ndarray):
         return value
     # A bare array has no room for a status, so the reason goes into a warning.
-    if status.any():
+    if np.count_nonzero(status):
         warn(summarise_failures(entry, system, arguments, status))
-    return jax.device_put(value)
+    return on_device(value)

@@ -1,5 +1,6 @@
 """What the solvers return."""
 
+from functools import cache
 from typing import Any, Self
 
 import equinox as eqx
@@ -7,11 +8,17 @@ import jax
 import numpy as np
 
 from jaxthermo.equilibria.cloud import Transition
-from jaxthermo.numerics.executor import is_traced
+from jaxthermo.numerics.executor import is_traced, on_device
 from jaxthermo.numerics.status import Status
 
 STATUS_NAMES = tuple(status.name.lower() for status in Status)
 TRANSITION_NAMES = tuple(kind.name.lower().replace("_", "-") for kind in Transition)
+
+
+@cache
+@jax.ensure_compile_time_eval()
+def _on_device_once(status: int) -> jax.Array:
+    return jax.device_put(np.int8(status))
 
 
 class Printable(eqx.Module):
@@ -27,15 +34,17 @@ class Result(Printable):
     @classmethod
     def of(cls, outputs: tuple[Any, ...], *more: Any) -> Self:
         """From a kernel's outputs, which end in the status."""
-        *values, status = outputs if is_traced(outputs) else jax.device_put(outputs)
-        return cls(status, *values, *more)
+        *values, status = outputs
+        is_single = isinstance(status, np.ndarray) and not status.ndim
+        status = _on_device_once(int(status)) if is_single else on_device(status)
+        return cls(status, *jax.tree.map(on_device, values), *more)
 
     @property
     def ok(self) -> jax.Array:
         if is_traced(self.status):
             return self.status == int(Status.OK)
         # JAX would compile this comparison anew for each array length.
-        return jax.device_put(np.asarray(self.status) == int(Status.OK))
+        return on_device(np.asarray(self.status) == int(Status.OK))
 
     @property
     def reason(self) -> np.ndarray:

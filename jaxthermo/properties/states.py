@@ -70,6 +70,8 @@ def in_order(fractions: Any, components: tuple[str, ...]) -> Any:
 
 def as_array(values: Any, name: str) -> Any:
     """A tracer or a NumPy array of real numbers, without copying."""
+    if type(values) is float or (type(values) is np.ndarray and values.dtype.kind == "f"):
+        return np.asarray(values)
     if is_traced(values):
         return jnp.asarray(values)
     if hasattr(values, "units") and hasattr(values, "magnitude"):
@@ -99,7 +101,8 @@ def batch_of(components: tuple[str, ...], named: Mapping[str, Any], block: int |
         cores.append(core)
         shapes[name] = value.shape[: value.ndim - len(core)]
     try:
-        return Batch(np.broadcast_shapes(*shapes.values()), tuple(cores), block)
+        shape = np.broadcast_shapes(*shapes.values()) if any(shapes.values()) else ()
+        return Batch(shape, tuple(cores), block)
     except ValueError:
         first, *others = shapes
         listed = " and ".join(f"{name} in shape {shapes[name]}" for name in others)

@@ -15,8 +15,9 @@ from jaxthermo.errors import InputError, warn, whole_number
 from jaxthermo.io.units import in_si
 from jaxthermo.numerics.executor import Program
 from jaxthermo.properties import states
-from jaxthermo.properties.evaluate import evaluate, guarded
+from jaxthermo.properties.evaluate import evaluate
 from jaxthermo.properties.failures import summarise_failures
+from jaxthermo.properties.guards import guarded
 from jaxthermo.properties.registry import EVAPORATION, PROPERTIES, Property
 from jaxthermo.studies.tabulate import report_failures, tabulate
 from jaxthermo.systems.system import System, mixture_of, record_of, require

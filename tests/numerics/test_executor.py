@@ -7,12 +7,16 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import jaxthermo as jt
 from jaxthermo.numerics.blocks import Batch, run_traced
-from jaxthermo.numerics.executor import run_on_host
+from jaxthermo.numerics.executor import Program
 from tests.support.systems import binary, random_system
 
 
 def scaled(factor, x, T):
     return x * (factor * T)[None], x[0] + T
+
+
+def run_on_host(kernel, parameters, inputs, batch):
+    return Program(kernel, parameters, batch.cores, batch.block)(inputs, batch.shape)
 
 
 SHAPES = [

@@ -1,7 +1,7 @@
 """Properties at points of a region, with their slopes."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import jax
@@ -12,7 +12,9 @@ from jaxthermo.io.states import arguments_for
 from jaxthermo.numerics.arrays import dot
 from jaxthermo.numerics.blocks import Kernel
 from jaxthermo.numerics.executor import Program
-from jaxthermo.properties.evaluate import guarded, require_for
+from jaxthermo.properties.binding import parameters_of
+from jaxthermo.properties.evaluate import require_for
+from jaxthermo.properties.guards import guarded
 from jaxthermo.properties.registry import PROPERTIES, Property, for_system
 from jaxthermo.studies.matching.region import Region
 from jaxthermo.systems.system import System, mixture_of
@@ -68,25 +70,24 @@ class Model:
     def _run(self, entry: Property, kernel: Kernel, points: np.ndarray) -> Any:
         arguments = self.arguments(entry, points)
         if entry not in self._programs:
-            named = np.eye(self.region.count)[self.solids(entry)]
+            parameters = parameters_of(mixture_of(self.system), self.solids(entry))
             cores = ((self.region.count,), *((),) * (len(arguments) - 1))
-            self._programs[entry] = Program(
-                kernel, (mixture_of(self.system), named), cores, _BLOCK, _CHUNK
-            )
+            self._programs[entry] = Program(kernel, parameters, cores, _BLOCK, _CHUNK)
         return self._programs[entry](arguments, (len(points),))
 
 
 @cache
 def _with_slopes(entry: Property) -> Kernel:
-    def kernel(parameters: Any, *states: jax.Array) -> Any:
-        def predict(*states: jax.Array) -> tuple[jax.Array, jax.Array]:
-            outputs = dict(zip(entry.outputs, guarded(entry)(parameters, *states), strict=False))
-            value = outputs[entry.outputs[0]]
-            value = dot(parameters[1][0], value) if entry.outputs[0] == "x" else value
-            stable = outputs.get("stable")
-            return value, jnp.ones(value.shape, bool) if stable is None else stable
+    return partial(_value_and_slopes, entry)
 
-        value, pull_back, is_stable = jax.vjp(predict, *states, has_aux=True)
-        return value, is_stable, *pull_back(jnp.ones_like(value))
 
-    return kernel
+def _value_and_slopes(entry: Property, parameters: Any, *states: jax.Array) -> Any:
+    def predict(*states: jax.Array) -> tuple[jax.Array, jax.Array]:
+        outputs = dict(zip(entry.outputs, guarded(entry)(parameters, *states), strict=False))
+        value = outputs[entry.outputs[0]]
+        value = dot(parameters[1][0], value) if entry.outputs[0] == "x" else value
+        stable = outputs.get("stable")
+        return value, jnp.ones(value.shape, bool) if stable is None else stable
+
+    value, pull_back, is_stable = jax.vjp(predict, *states, has_aux=True)
+    return value, is_stable, *pull_back(jnp.ones_like(value))

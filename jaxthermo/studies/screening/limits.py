@@ -7,8 +7,7 @@ import numpy as np
 
 from jaxthermo.constants import ATMOSPHERE
 from jaxthermo.numerics.arrays import Scalar, Vector
-from jaxthermo.numerics.blocks import Batch
-from jaxthermo.numerics.executor import run_on_host
+from jaxthermo.numerics.executor import Program
 from jaxthermo.studies.screening.library import Library
 
 
@@ -17,8 +16,8 @@ class Limits:
 
     def __init__(self, library: Library, T: np.ndarray) -> None:
         data, (has_point, has_enthalpy) = library.vapor_pressure, library.has_melting
-        parameters, batch = (data, library.solids), Batch(T.shape, ((),))
-        ln_pressure, self.ln_solid = run_on_host(_pure, parameters, [T], batch)
+        program = Program(_pure, (data, library.solids), cores=((),), block=16, chunk=256)
+        ln_pressure, self.ln_solid = program([T], T.shape)
         # A vapour pressure rises with T, so beyond its data the nearest value is a bound.
         T, pressure = T[:, None], np.exp(ln_pressure)
         has_data = np.isfinite(data.valid_low)
