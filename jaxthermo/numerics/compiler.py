@@ -21,7 +21,11 @@ _CPU_OPTIONS: dict[str, Any] = {
     # drop the option, so each option is tried before it is used.
     "xla_cpu_use_fusion_emitters": False,
     # The executor keeps every core busy already; splitting a loop again costs more than the loop.
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    # The other passes lengthen compilation and gain nothing.
+    "xla_disable_hlo_passes": (
+        "cpu-parallel-task-assigner,post_scatter_expansion_simplification,simplify-while-loops,"
+        "while-loop-invariant-code-motion,while-loop-constant-sinking,reshape-mover"
+    ),
     "xla_cpu_prefer_vector_width": 512,
 }
 _LOADING = threading.Lock()

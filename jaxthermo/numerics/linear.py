@@ -46,6 +46,7 @@ def solve(matrix: Matrix, rhs: Vector, *, force_positive: bool = False) -> Vecto
     return jnp.concatenate([head - dot(row, tail)[None], tail])
 
 
+@jax.jit
 def positive_inverse(matrix: Matrix) -> Matrix:
     """The inverse with negative pivots flipped, which sends a Newton step downhill.
 

@@ -5,6 +5,7 @@ import math
 import jax
 import jax.numpy as jnp
 from jax import lax
+from numpy.polynomial import Chebyshev, Polynomial
 
 from jaxthermo.numerics.arrays import stored
 
@@ -14,8 +15,13 @@ _SQRT_HALF = 0x3FE6A09E667F3BCD
 _ONE = 0x3FF0000000000000
 _INFINITY = 0x7FF0000000000000
 
+# 2/3 + 2 u/5 + 2 u**2/7 + ... for u up to 0.03. By Chebyshev's economy, 7 terms do the work of 10.
+_TAYLOR = Polynomial([2 / odd for odd in range(3, 30, 2)])
+_SERIES = _TAYLOR.convert([0, 0.0295], Chebyshev).truncate(7).convert(kind=Polynomial).coef.tolist()
+
 
 @jax.custom_jvp
+@jax.jit
 def log(x: jax.Array) -> jax.Array:
     """The natural logarithm, within 2 units in the last place."""
     bits = _bits(x)
@@ -31,9 +37,9 @@ def log(x: jax.Array) -> jax.Array:
     # ln m = 2 atanh(s) = 2 (s + s**3/3 + s**5/5 + ...)
     s = (mantissa - 1) / (mantissa + 1)
     square = s * s
-    series: jax.Array | float = 2 / 21
-    for odd in range(19, 1, -2):
-        series = series * square + 2 / odd
+    series: jax.Array | float = _SERIES[-1]
+    for coefficient in reversed(_SERIES[:-1]):
+        series = series * square + coefficient
     finite = octaves * math.log(2) + (2 * s + s * square * series)
 
     special = jnp.where(bits << 1 == 0, -jnp.inf, jnp.where(bits == _INFINITY, jnp.inf, jnp.nan))

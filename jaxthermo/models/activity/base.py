@@ -40,6 +40,7 @@ class ActivityModel(Model):
         return -GAS_CONSTANT * T**2 * slope
 
 
+@jax.jit
 def _ln_gamma(model: ActivityModel, interactions: Any, x: Vector) -> Vector:
     return model.ln_gamma(x, interactions)
 

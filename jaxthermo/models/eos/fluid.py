@@ -30,6 +30,7 @@ class Fluid:
     gas_density: Scalar  # P / RT
     branch: Scalar
 
+    @jax.jit
     def __call__(self, x: Vector) -> Vector:
         mixed = self.mix(x)
         B = stored(mixed.b * self.gas_density)

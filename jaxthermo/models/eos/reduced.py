@@ -33,6 +33,7 @@ def packing(q: Scalar, B: Scalar, branch: Scalar) -> Scalar:
 
 
 @jax.custom_jvp
+@jax.jit
 def _packing(q: Scalar, B: Scalar, branch: Scalar) -> Scalar:
     # In u = Z - B, a root is physical if it is positive, and a liquid's does not cancel.
     dense, light = outer_positive_roots(4 * B - 1, B * (2 * B + q - 4), -2 * B * B)
@@ -57,6 +58,7 @@ def _packing_slope(
     return eta, (dB + eta**2 * per_spread * dq) * (1 / jnp.maximum(stiffness, _SOFTEST))
 
 
+@jax.jit
 def fugacity_terms(B: Scalar, eta: Scalar) -> tuple[Scalar, Scalar, Scalar]:
     """Z - 1, ln(Z - B) and I. A pure fluid has ln phi = (Z - 1) - ln(Z - B) - q I."""
     ln_free, ln_attractive = log(
