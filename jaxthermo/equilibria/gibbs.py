@@ -23,7 +23,6 @@ from jaxthermo.numerics.arrays import (
     largest,
     matvec,
     smallest,
-    stored,
     total,
     transpose,
     vecmat,
@@ -32,6 +31,7 @@ from jaxthermo.numerics.linear import positive_inverse, solve
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import TOLERANCE
 from jaxthermo.numerics.selection import choose
+from jaxthermo.numerics.storage import stored
 
 SEED = 1e-200  # the fraction of a phase that has just been added
 

@@ -13,10 +13,11 @@ from jax import lax
 
 from jaxthermo.equilibria.lines import Approach
 from jaxthermo.equilibria.tangent import descend
-from jaxthermo.numerics.arrays import Scalar, Vector, dot, stored
+from jaxthermo.numerics.arrays import Scalar, Vector, dot
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import Crossing, close_in, found_root
 from jaxthermo.numerics.selection import choose, on_selected
+from jaxthermo.numerics.storage import stored
 
 _ALIKE = 2e-4  # in ln K and ln density; closer to a critical point, rounding hides the second phase
 

@@ -13,9 +13,10 @@ from jaxthermo.equilibria.tangent import TangentPlane
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.eos.fluid import Fluid
 from jaxthermo.models.eos.peng_robinson import PengRobinson
-from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, smallest, stored
+from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, smallest
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import find_crossing
+from jaxthermo.numerics.storage import stored
 
 _WARMING = 7.0  # d ln P / d ln T at a typical critical point
 _COLDEST, _HOTTEST = 0.25, 1.05  # of the lowest and the highest critical temperature

@@ -14,11 +14,12 @@ from jax import lax
 from jaxthermo.equilibria.stability import is_stable
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.solid import PureSolids
-from jaxthermo.numerics.arrays import Scalar, Vector, dot, stored
+from jaxthermo.numerics.arrays import Scalar, Vector, dot
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import find_crossing, found_root, increasing_root
 from jaxthermo.numerics.selection import choose, on_selected
 from jaxthermo.numerics.status import Status, first_failure, flag
+from jaxthermo.numerics.storage import stored
 
 # Values of t = ln(solute / solvent) between which roots are sought. Below -9 Henry's law holds.
 _SCAN = np.concatenate([np.linspace(-9, 6, 51), [40.0]])

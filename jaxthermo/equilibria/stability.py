@@ -13,16 +13,11 @@ from jax import lax
 
 from jaxthermo.equilibria.survey import choose_starts, start_count
 from jaxthermo.equilibria.tangent import TangentPlane, descend
-from jaxthermo.numerics.arrays import (
-    Matrix,
-    Scalar,
-    Vector,
-    smallest,
-    stored,
-)
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, smallest
 from jaxthermo.numerics.linear import matrix_of, signed_determinant
 from jaxthermo.numerics.roots import implicit_root
 from jaxthermo.numerics.selection import choose, on_selected
+from jaxthermo.numerics.storage import stored
 
 THRESHOLD = 1e-12  # a distance closer to zero than this may be rounding
 _STEPS = (3, 3, 100)  # in goes, so that the many easy states do not wait for the few hard ones

@@ -16,13 +16,14 @@ from jaxthermo.numerics.arrays import (
     dot,
     largest,
     matvec,
+    place_of_smallest,
     smallest,
-    stored,
     transpose,
 )
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.simplex import survey_grid
+from jaxthermo.numerics.storage import stored
 
 _FINE_GRID = 3  # with more components the grid is coarse, and each pure one is a start too
 _STEEP = 0.35  # no minimum hides where G rises this fast; an ideal solution's rises at about 2
@@ -92,18 +93,18 @@ def _promising_points(plane: TangentPlane, roots: Matrix) -> Matrix:
     def height(w: Vector) -> Scalar:
         return dot(w, log(jnp.maximum(w, _TINY)) + plane.ln_gamma(w) - ln_activity) + 1e-9
 
-    def apart_from(root: Vector) -> Vector:
-        return 2 + 1e-12 - 2 * matvec(jnp.sqrt(grid), root)
+    def rise_from(root: Vector) -> Vector:
+        apart = 2 + 1e-12 - 2 * matvec(jnp.sqrt(grid), root)
+        return jnp.where(apart > 1e-9, distance / jnp.where(distance < 0, 1.0, apart), jnp.inf)
 
-    def pick(apart: Vector, _: None) -> tuple[Vector, Vector]:
-        score = jnp.where(apart > 1e-9, distance, jnp.inf) / jnp.where(distance < 0, 1.0, apart)
-        is_least = score == stored(smallest(score))[None]
-        index = stored(largest(jnp.where(is_least, jnp.arange(len(grid))[:, None], 0.0)))
-        w = stored(grid[..., 0].T[:, index.astype(int)])
-        return stored(jnp.minimum(apart, apart_from(stored(jnp.sqrt(w))))), w
+    def pick(seen: tuple[Vector, Vector], _: None) -> tuple[tuple[Vector, Vector], Vector]:
+        rise = stored(jnp.maximum(seen[0], rise_from(seen[1])))
+        w = jnp.take(grid[..., 0].T, place_of_smallest(rise), axis=1, mode="clip")
+        return (rise, stored(jnp.sqrt(w))), w
 
     distance = stored(jax.vmap(height)(grid))
-    return lax.scan(pick, reduce(jnp.minimum, map(apart_from, roots)), length=starts)[1]
+    rise = reduce(jnp.maximum, map(rise_from, roots[1:]), jnp.full_like(distance, -jnp.inf))
+    return lax.scan(pick, (rise, roots[0]), length=starts)[1]
 
 
 def _settled(plane: TangentPlane, w: Vector) -> tuple[Vector, Scalar, Scalar]:

@@ -30,12 +30,12 @@ from jaxthermo.numerics.arrays import (
     matvec,
     normalised,
     smallest,
-    stored,
     total,
 )
 from jaxthermo.numerics.linear import positive_inverse
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import TOLERANCE, find_crossing, implicit_root
+from jaxthermo.numerics.storage import stored
 
 _MAX_STEPS = 100
 _LONGEST_STEP = 3.0  # in ln K

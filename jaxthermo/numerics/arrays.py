@@ -6,7 +6,8 @@ from typing import TypeAlias
 
 import jax
 import jax.numpy as jnp
-from jax.custom_batching import custom_vmap
+
+from jaxthermo.numerics.storage import stored
 
 Scalar: TypeAlias = jax.Array  # (state,)
 Vector: TypeAlias = jax.Array  # (component, state)
@@ -29,6 +30,16 @@ def largest(terms: jax.Array) -> jax.Array:
 def smallest(terms: jax.Array) -> jax.Array:
     """min_i terms_i; for booleans, whether all are true."""
     return reduce(jnp.minimum, _rows(terms))
+
+
+@jax.jit
+def place_of_smallest(terms: jax.Array) -> jax.Array:
+    """argmin_i terms_i, in one pass: each carries its place in its last bits. None may be 0."""
+    mask = (1 << len(terms).bit_length()) - 1
+    bits = jax.lax.bitcast_convert_type(jnp.clip(terms, -1e300, 1e300), jnp.int64)
+    marked = (bits & ~mask) | jnp.arange(len(terms))[:, None]
+    least = stored(smallest(jax.lax.bitcast_convert_type(marked, jnp.float64)))
+    return (jax.lax.bitcast_convert_type(least, jnp.int64) & mask).astype(jnp.int32)
 
 
 @jax.jit
@@ -62,28 +73,6 @@ def transpose(matrix: Matrix) -> Matrix:
 @jax.jit
 def normalised(amounts: Vector) -> Vector:
     return amounts * (1 / total(amounts))[None]
-
-
-@jax.custom_jvp
-def stored(array: jax.Array) -> jax.Array:
-    """The same values, computed once and kept in memory.
-
-    XLA repeats cheap arithmetic inside every loop that uses it, but never a division. So this
-    divides by a 1 that stays hidden until the loops are laid out, and then costs nothing. The extra
-    axis keeps it from overwriting an input, which would leave the loop scalar.
-    """
-    return _traced_once(array)
-
-
-@custom_vmap
-def _over_one(array: jax.Array) -> jax.Array:
-    return (array[None] / jax.lax.optimization_barrier(jnp.ones((1, *array.shape))))[0]
-
-
-_traced_once = jax.jit(_over_one)
-# A 1 that `vmap` had broadcast would become a multiplication.
-_over_one.def_vmap(lambda _, is_mapped, array: (_traced_once(array), *is_mapped))
-stored.defjvps(lambda tangent, *_: tangent)
 
 
 def _sum_of_products(lefts: list[jax.Array], rights: list[jax.Array]) -> jax.Array:

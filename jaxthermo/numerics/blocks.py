@@ -66,7 +66,11 @@ def run_leading_blocks(
 @partial(jax.jit, static_argnames=("kernel", "batch"))
 def run_traced(kernel: Kernel, parameters: Any, inputs: Sequence[jax.Array], batch: Batch) -> Any:
     """Outputs for a whole batch, in a form that the user's `jit`, `vmap` and `grad` accept."""
-    size, block = math.prod(batch.shape), batch.block
+    size, block, each = math.prod(batch.shape), batch.block, partial(run_block, kernel, parameters)
+    if batch.preferred_block is None:
+        # For a gradient, working a block out again in cache beats keeping its values in memory.
+        # Longer blocks make up for the overheads that our own compiler options would remove.
+        block, each = 4 * block, jax.checkpoint(each, prevent_cse=False)
     rows = [
         jnp.broadcast_to(array.astype(float), batch.shape + core).reshape(size, *core)
         for array, core in zip(inputs, batch.cores, strict=True)
@@ -75,7 +79,7 @@ def run_traced(kernel: Kernel, parameters: Any, inputs: Sequence[jax.Array], bat
         outputs = run_block(kernel, parameters, rows)
     else:
         blocks = [_in_blocks(array, block) for array in rows]
-        outputs = lax.map(partial(run_block, kernel, parameters), blocks)
+        outputs = lax.map(each, blocks)
         outputs = jax.tree.map(lambda array: array.reshape(-1, *array.shape[2:])[:size], outputs)
     return jax.tree.map(lambda array: array.reshape(batch.shape + array.shape[1:]), outputs)
 

@@ -3,7 +3,8 @@
 import jax.numpy as jnp
 from jax import lax
 
-from jaxthermo.numerics.arrays import Scalar, stored
+from jaxthermo.numerics.arrays import Scalar
+from jaxthermo.numerics.storage import stored
 
 _CUBE_ROOT_BIAS = 715094163  # two thirds of the exponent's bias, less a little to centre the error
 

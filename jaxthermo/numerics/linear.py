@@ -6,17 +6,8 @@ from collections.abc import Callable
 import jax
 import jax.numpy as jnp
 
-from jaxthermo.numerics.arrays import (
-    Matrix,
-    Scalar,
-    Vector,
-    dot,
-    largest,
-    matvec,
-    smallest,
-    stored,
-    total,
-)
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec, smallest, total
+from jaxthermo.numerics.storage import stored
 
 _SMALLEST_PIVOT = 1e-14
 

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import lax
 from numpy.polynomial import Chebyshev, Polynomial
 
-from jaxthermo.numerics.arrays import stored
+from jaxthermo.numerics.storage import stored
 
 _MANTISSA_BITS = 52
 _SMALLEST_NORMAL = 1 << _MANTISSA_BITS

@@ -5,10 +5,11 @@ from functools import cache, partial
 import jax
 import jax.numpy as jnp
 
-from jaxthermo.numerics.arrays import Matrix, Scalar, smallest, stored
+from jaxthermo.numerics.arrays import Matrix, Scalar, smallest
 from jaxthermo.numerics.blocks import Kernel
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.status import Status, first_failure, flag
+from jaxthermo.numerics.storage import stored
 from jaxthermo.properties import states
 from jaxthermo.properties.kernels import Outputs
 from jaxthermo.properties.phase_kernels import Request

@@ -12,9 +12,10 @@ import numpy as np
 from jaxthermo.constants import ATMOSPHERE, REFERENCE_TEMPERATURE
 from jaxthermo.errors import InputError
 from jaxthermo.models.pure import PureLiquids
-from jaxthermo.numerics.arrays import Scalar, normalised, smallest, stored, total
+from jaxthermo.numerics.arrays import Scalar, normalised, smallest, total
 from jaxthermo.numerics.blocks import Batch
 from jaxthermo.numerics.executor import is_traced
+from jaxthermo.numerics.storage import stored
 
 SUM_TOLERANCE = 2e-3  # lets through fractions rounded to three decimals
 ROUNDING = 1e-12  # 1 - 0.9 - 0.1 is below zero

@@ -6,8 +6,9 @@ which keeps values and gradients finite at x_i = 0.
 
 import jax.numpy as jnp
 
-from jaxthermo.numerics.arrays import Scalar, Vector, dot, matvec, stored
+from jaxthermo.numerics.arrays import Scalar, Vector, dot, matvec
 from jaxthermo.numerics.logarithm import log
+from jaxthermo.numerics.storage import stored
 
 COORDINATION = 10
 

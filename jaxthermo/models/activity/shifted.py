@@ -7,7 +7,8 @@ import jax.numpy as jnp
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.activity.lattice import share
 from jaxthermo.models.activity.unifac import GroupModel
-from jaxthermo.numerics.arrays import Scalar, Vector, dot, stored
+from jaxthermo.numerics.arrays import Scalar, Vector, dot
+from jaxthermo.numerics.storage import stored
 
 
 class Shifted(ActivityModel):

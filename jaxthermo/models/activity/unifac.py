@@ -15,11 +15,11 @@ from jaxthermo.numerics.arrays import (
     matmul,
     matvec,
     normalised,
-    stored,
     total,
     vecmat,
 )
 from jaxthermo.numerics.logarithm import log
+from jaxthermo.numerics.storage import stored
 
 
 class GroupModel(ActivityModel):

@@ -8,8 +8,9 @@ import jax
 import jax.numpy as jnp
 
 from jaxthermo.models.eos import reduced
-from jaxthermo.numerics.arrays import Scalar, Vector, stored
+from jaxthermo.numerics.arrays import Scalar, Vector
 from jaxthermo.numerics.logarithm import log
+from jaxthermo.numerics.storage import stored
 
 
 class Mixed(NamedTuple):

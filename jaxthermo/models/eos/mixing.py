@@ -12,7 +12,8 @@ from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.eos.fluid import Mixed
 from jaxthermo.models.eos.peng_robinson import PengRobinson, pair_means, pair_values
 from jaxthermo.models.parameter import Over, Parameter
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, stored
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec
+from jaxthermo.numerics.storage import stored
 
 _C = math.log(math.sqrt(2) - 1) / math.sqrt(2)
 

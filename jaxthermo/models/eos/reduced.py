@@ -11,10 +11,11 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from jaxthermo.numerics.arrays import Scalar, stored
+from jaxthermo.numerics.arrays import Scalar
 from jaxthermo.numerics.cubic import outer_positive_roots
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import increasing_root
+from jaxthermo.numerics.storage import stored
 
 # Which root of the cubic: the densest, that of lowest Gibbs energy, or the least dense.
 LIQUID, STABLE, VAPOR = -1.0, 0.0, 1.0

@@ -15,9 +15,10 @@ from jaxthermo.constants import REFERENCE_TEMPERATURE
 from jaxthermo.equilibria import solubility
 from jaxthermo.equilibria.stability import is_stable
 from jaxthermo.models.activity.shifted import Shifted
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, normalised, stored
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, normalised
 from jaxthermo.numerics.executor import Program
 from jaxthermo.numerics.status import Status, flag
+from jaxthermo.numerics.storage import stored
 from jaxthermo.studies.screening.library import Library
 
 _BLOCK, _CHUNK = 1024, 2048
