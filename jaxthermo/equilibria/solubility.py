@@ -27,6 +27,10 @@ _MOST_DILUTE = -700.0
 _COLDEST = 0.25  # of the melting point; the search limit for a saturation temperature
 
 
+def _share(t: Scalar) -> Scalar:
+    return stored(jax.nn.sigmoid(t))
+
+
 class _Line(NamedTuple):
     """The liquids that a solvent forms as more and more solute dissolves."""
 
@@ -36,20 +40,18 @@ class _Line(NamedTuple):
     ln_solid: Scalar
 
     def liquid(self, t: Scalar) -> Vector:
-        return stored(
-            self.solute * jax.nn.sigmoid(t)[None] + self.solvent * jax.nn.sigmoid(-t)[None]
-        )
+        return stored(self.solute * _share(t)[None] + self.solvent * _share(-t)[None])
 
     def ln_supersaturation(self, t: Scalar) -> Scalar:
         ln_gamma = dot(self.solute, stored(self.ln_gamma(self.liquid(t))))
-        return log(jax.nn.sigmoid(t)) + ln_gamma - self.ln_solid
+        return log(_share(t)) + ln_gamma - self.ln_solid
 
     def gibbs(self, t: Scalar) -> Scalar:
         """That of liquid and leftover solid, per mole of solvent. Each rising root is a minimum."""
         return self.solvent_potential(t) + jnp.exp(t) * self.ln_supersaturation(t)
 
     def solvent_potential(self, t: Scalar) -> Scalar:
-        return log(jax.nn.sigmoid(-t)) + dot(self.solvent, stored(self.ln_gamma(self.liquid(t))))
+        return log(_share(-t)) + dot(self.solvent, stored(self.ln_gamma(self.liquid(t))))
 
 
 def saturated_liquid(
@@ -109,21 +111,22 @@ def _rising_cells(line: _Line) -> tuple[Vector, Vector, Vector, Scalar]:
     Also whether there is any.
     """
 
-    def look(seen: tuple, cell: jax.Array) -> tuple[tuple, None]:
-        first, best, last, least, was_below = seen
-        t = cell[1]
-        is_below, gibbs = line.ln_supersaturation(t) < 0, line.gibbs(t)
-        rises = was_below & ~is_below
-        first = choose(rises & (least == jnp.inf), cell, first)
-        best, least = choose(rises & (gibbs < least), (cell, gibbs), (best, least))
-        return (first, best, choose(rises, cell, last), least, is_below), None
+    def look(seen: tuple, cell: tuple[Scalar, Scalar]) -> tuple[tuple, None]:
+        (first, best, last, least, before), (place, t) = seen, cell
+        excess = stored(line.ln_supersaturation(t))
+        rises = (before < 0) & ~(excess < 0)
+        gibbs = stored(jnp.where(rises, line.gibbs(t), jnp.inf))
+        first = jnp.where(rises & (least == jnp.inf), place, first)
+        best, least = choose(gibbs < least, (place, gibbs), (best, least))
+        return (first, best, jnp.where(rises, place, last), least, excess), None
 
-    cells = jnp.stack([np.append(_MOST_DILUTE, _SCAN[:-1]), _SCAN], axis=1)[..., None]
-    zero = jnp.zeros_like(line.ln_solid)
-    top = cells[-1] + zero[None]
-    (first, best, last, least, _), _ = lax.scan(
-        look, (top, top, top, zero + jnp.inf, zero == 0), cells
+    zero, places = jnp.zeros_like(line.ln_solid), np.arange(len(_SCAN), dtype=float)
+    top = zero + places[-1]
+    (*found, least, _), _ = lax.scan(
+        look, (top, top, top, zero + jnp.inf, zero - 1), (places[:, None], _SCAN[:, None])
     )
+    cells = jnp.array([np.append(_MOST_DILUTE, _SCAN[:-1]), _SCAN])
+    first, best, last = (cells[:, place.astype(int)] for place in found)
     return first, best, last, least < jnp.inf
 
 

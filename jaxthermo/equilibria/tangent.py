@@ -51,7 +51,7 @@ class TangentPlane(NamedTuple):
     weight: Vector
 
     def composition(self, ln_K: Vector) -> Vector:
-        return normalised(self.z * jnp.exp(ln_K))
+        return stored(normalised(self.z * jnp.exp(ln_K)))
 
     def imbalance(self, ln_K: Vector) -> Vector:
         return ln_K + self.ln_gamma(self.composition(ln_K)) - self.potential

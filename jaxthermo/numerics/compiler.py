@@ -15,17 +15,23 @@ import jax
 from jax.experimental.serialize_executable import deserialize_and_load, serialize
 
 from jaxthermo.cache import remembered
+from jaxthermo.numerics.storage import barriers_holding
 
+_SKIPPED_PASSES = (
+    "cse_barrier_expander",  # see `storage`
+    "cpu-parallel-task-assigner",  # the executor keeps every core busy already
+    # These lengthen compilation by a quarter, and gain nothing.
+    "post_scatter_expansion_simplification",
+    "reshape-mover",
+    "simplify-while-loops",
+    "while-loop-constant-sinking",
+    "while-loop-invariant-code-motion",
+)
 _CPU_OPTIONS: dict[str, Any] = {
     # JAX 0.10's newer code generator leaves our loops scalar. Later versions mend that and
     # drop the option, so each option is tried before it is used.
     "xla_cpu_use_fusion_emitters": False,
-    # The executor keeps every core busy already; splitting a loop again costs more than the loop.
-    # The other passes lengthen compilation and gain nothing.
-    "xla_disable_hlo_passes": (
-        "cpu-parallel-task-assigner,post_scatter_expansion_simplification,simplify-while-loops,"
-        "while-loop-invariant-code-motion,while-loop-constant-sinking,reshape-mover"
-    ),
+    "xla_disable_hlo_passes": ",".join(_SKIPPED_PASSES),
     "xla_cpu_prefer_vector_width": 512,
 }
 _LOADING = threading.Lock()
@@ -39,7 +45,9 @@ def compiled(function: Callable[..., Any], *likes: Any) -> jax.stages.Compiled:
     """For arguments of these shapes. It is kept on disk if `function` pickles."""
 
     def compile_now() -> jax.stages.Compiled:
-        return jax.jit(function).lower(*likes).compile(_options() if on_cpu() else None)
+        options = _options() if on_cpu() else {}
+        with barriers_holding("xla_disable_hlo_passes" in options):
+            return jax.jit(function).lower(*likes).compile(options)
 
     if not on_cpu():
         return compile_now()
@@ -56,7 +64,7 @@ def _options() -> dict[str, Any]:
 
 def _is_accepted(name: str, value: Any) -> bool:
     try:
-        jax.jit(lambda x: x).lower(0.0).compile({name: value})
+        jax.jit(jax.lax.optimization_barrier).lower(0.0).compile({name: value})
     except jax.errors.JaxRuntimeError:
         return False
     return True

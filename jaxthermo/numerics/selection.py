@@ -5,13 +5,14 @@ from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import lax
 
 from jaxthermo.numerics.arrays import Scalar
 
 Outputs = TypeVar("Outputs")
 
-_WIDTH = 256
+_WIDTH = 128
 
 
 def on_selected(
@@ -30,7 +31,7 @@ def on_selected(
     def run(index: jax.Array, packed: Outputs) -> Outputs:
         # Spare places repeat the last selected state. A scatter would be far slower on CPU.
         wanted = jnp.minimum(index * width + jnp.arange(1, width + 1), rank[-1])
-        chosen = jnp.searchsorted(rank, wanted.astype(rank.dtype))
+        chosen = _first_to_reach(rank, wanted.astype(rank.dtype))
         results = function(*jax.tree.map(lambda array: _take(array, chosen), inputs))
         return jax.tree.map(
             lambda old, new: lax.dynamic_update_slice_in_dim(old, new, index * width, -1),
@@ -41,7 +42,12 @@ def on_selected(
     room = states + -states % width
     empty = jax.tree.map(lambda like: jnp.zeros((*like.shape[:-1], room), like.dtype), otherwise)
     packed = lax.fori_loop(0, (rank[-1] + width - 1) // width, run, empty)
-    return choose(selected, jax.tree.map(lambda array: _take(array, rank - 1), packed), otherwise)
+
+    def merged() -> Outputs:
+        spread = jax.tree.map(lambda array: _take(array, rank - 1), packed)
+        return choose(selected, spread, otherwise)
+
+    return lax.cond(rank[-1] > 0, merged, lambda: otherwise)
 
 
 def choose(condition: Scalar, chosen: Outputs, otherwise: Outputs) -> Outputs:
@@ -51,6 +57,16 @@ def choose(condition: Scalar, chosen: Outputs, otherwise: Outputs) -> Outputs:
         chosen,
         otherwise,
     )
+
+
+def _first_to_reach(rank: jax.Array, wanted: jax.Array) -> jax.Array:
+    """`searchsorted`, with a third of its operations."""
+
+    def halve(below: jax.Array, step: jax.Array) -> tuple[jax.Array, None]:
+        return below + step * (jnp.take(rank, below + step - 1, mode="clip") < wanted), None
+
+    steps = 1 << np.arange((len(rank) - 1).bit_length(), dtype=rank.dtype)[::-1]
+    return lax.scan(halve, jnp.zeros_like(wanted), steps)[0]
 
 
 def _take(array: jax.Array, states: jax.Array) -> jax.Array:

@@ -39,7 +39,7 @@ _EOS = ("eos_model",)
 _ONE_ISOTHERM = 2.0  # K
 
 # A search packs together the states that need each of its stages, and wants many to choose from.
-_search = partial(Property, unit="", needs=_ACTIVITY, takes_request=True, block=4096)
+_search = partial(Property, unit="", needs=_ACTIVITY, takes_request=True, block=2048)
 
 
 def _by_name(*entries: Property) -> dict[str, Property]:
