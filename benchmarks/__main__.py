@@ -1,28 +1,35 @@
-"""python -m benchmarks [NAME ...]"""
+"""python -m benchmarks [--record] [NAME ...]"""
 
 import argparse
-import importlib
 import sys
 
-from benchmarks.report import print_machine, print_report
+from benchmarks.report import machine, record, table
+from benchmarks.timing import in_a_fresh_process
 
-NAMES = ("activity", "flash", "eos", "fit", "screen", "memory", "stream", "hull", "drugs")
+SPEED = (
+    "uniquac", "unifac", "flash", "solubility", "surface", "bubble", "fluid_flash", "gradient",
+    "single", "first_call", "command", "fit", "screen", "memory", "stream", "scaling",
+)  # fmt: skip
+CAMPAIGNS = ("hull", "drugs")  # of accuracy; run only if named
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(NAMES)}")
-    names = parser.parse_args().names or NAMES
-    if unknown := set(names) - set(NAMES):
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(SPEED + CAMPAIGNS))
+    parser.add_argument("--record", action="store_true", help="for the manual and the notebook")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - {*SPEED, *CAMPAIGNS}:
         parser.error(f"there is no benchmark {unknown.pop()!r}")
 
-    print_machine()
     lines = []
-    for name in names:
+    for name in arguments.names or SPEED:
         print(f"Running {name}", file=sys.stderr)
-        lines += importlib.import_module(f"benchmarks.{name}").run()
-    print_report(lines)
-    sys.exit(0 if all(line.is_met for line in lines) else "A target was missed.")
+        found = in_a_fresh_process(f"benchmarks.{name}", "run")
+        lines += found
+        if arguments.record and name in SPEED:
+            record({name: found})
+    print(f"{machine()}\n\n{table(lines)}")
+    sys.exit(0 if all(line.is_met for line in lines) else "A floor was missed.")
 
 
 if __name__ == "__main__":

@@ -12,7 +12,8 @@ from scipy.optimize import least_squares
 from thermo import NRTL
 
 import jaxthermo as jt
-from benchmarks.report import Line
+from benchmarks.race import speed_line
+from benchmarks.report import Line, duration
 from benchmarks.timing import best_seconds, timed
 from jaxthermo.constants import GAS_CONSTANT as R
 from jaxthermo.fitting.variables import free_variables
@@ -151,6 +152,6 @@ def race(
     assert result.ok
     assert abs(own / theirs() - 1) < AGREEMENT, f"{work}: {own} against {theirs()}"
     warm, peers = best_seconds(ours, theirs, rounds=5, repeats=2)
-    title = f"{work}, {starts} start{'s' * (starts > 1)}, against SciPy with {peer}"
-    detail = f"{1e3 * warm:.1f} ms against {1e3 * peers:,.0f} ms; first call {cold:.1f} s"
-    return Line(title, f"{peers / warm:.1f}x", f"{FLOOR}x", peers / warm >= FLOOR, detail)
+    title = f"{work}, {starts} start{'s' * (starts > 1)}"
+    line = speed_line(title, f"{peer} + SciPy, 1 thread", warm, peers, FLOOR)
+    return line._replace(cold=duration(cold), detail=f"sums of squares within {AGREEMENT:.0e}")

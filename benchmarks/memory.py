@@ -1,23 +1,14 @@
 """Peak memory for ten million states, beyond their inputs and outputs."""
 
-import multiprocessing
-import resource
-import sys
-from concurrent.futures import ProcessPoolExecutor
-
 import jax
 import numpy as np
 
 import jaxthermo as jt
 from benchmarks.report import Line
+from benchmarks.timing import in_a_fresh_process, peak_bytes
 
 STATES = 10_000_000
 LIMIT = 1e9
-
-
-def peak_bytes() -> int:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak * (1 if sys.platform == "darwin" else 1024)
 
 
 def extra_bytes(name: str) -> int:
@@ -32,9 +23,7 @@ def extra_bytes(name: str) -> int:
 def run() -> list[Line]:
     lines = []
     for name in ("ln_gamma", "bubble_pressure"):
-        # A peak cannot be reset, and a forked or spawned child inherits its parent's.
-        with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-            extra = pool.submit(extra_bytes, name).result()
+        extra = in_a_fresh_process(__name__, "extra_bytes", name)
         work = f"Memory beyond inputs and outputs, {name}"
         detail = f"{STATES:,} states, whole process"
         lines.append(Line(work, f"{extra / 1e6:.0f} MB", "under 1000 MB", extra < LIMIT, detail))

@@ -1,39 +1,93 @@
-"""One table for all results."""
+"""One table for all results, and the record of the latest run."""
 
+import json
 import platform
-from collections.abc import Sequence
-from importlib.metadata import version
-from typing import NamedTuple
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from jaxthermo.numerics.executor import thread_count
+
+RECORD = Path(__file__).with_name("results.json")
+PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
+_PACKAGES = "jaxthermo jax yaeos thermopack fugacio-thermo thermo phasepy scipy"
+_COLUMNS = {
+    "work": "Work",
+    "against": "Against",
+    "result": "Result",
+    "floor": "Floor",
+    "goal": "Goal",
+    "warm": "Warm, ours / theirs",
+    "cold": "Cold",
+    "peak": "Peak",
+    "failed": "Failed, ours / theirs",
+    "detail": "Detail",
+}
 
 
 class Line(NamedTuple):
     work: str
     result: str
-    target: str = ""
+    floor: str = ""
     is_met: bool = True
     detail: str = ""
+    against: str = ""
+    goal: str = ""
+    warm: str = ""
+    cold: str = ""
+    peak: str = ""
+    failed: str = ""
+    numbers: dict[str, Any] | None = None  # for the notebook
 
 
-def speed_line(work: str, ours: float, theirs: float, floor: float, detail: str) -> Line:
-    """`ours` and `theirs` are seconds per state."""
-    times = f"{1e9 * ours:,.0f} ns against {1e9 * theirs:,.0f} ns"
-    ratio = theirs / ours
-    return Line(work, f"{ratio:.1f}x", f"{floor:g}x", ratio >= floor, f"{times}; {detail}")
+def duration(seconds: float) -> str:
+    units = (1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")
+    size, unit = next((one for one in units if seconds >= one[0]), units[-1])
+    return f"{figures(seconds / size)} {unit}"
 
 
-def print_machine() -> None:
-    versions = ", ".join(
-        f"{name} {version(name)}"
-        for name in ("jaxthermo", "jax", "yaeos", "thermopack", "thermo", "phasepy", "scipy")
-    )
-    print(f"{versions}, Python {platform.python_version()}")
-    print(f"{platform.machine()}, {thread_count()} threads for jaxthermo; the peers use one\n")
+def figures(value: float) -> str:
+    return f"{value:,.0f}" if value >= 10 else f"{value:.1f}" if value >= 1 else f"{value:.2f}"
 
 
-def print_report(lines: Sequence[Line]) -> None:
-    print("| Work | Result | Target | Detail |\n|---|---|---|---|")
-    for line in lines:
-        missed = "" if line.is_met else " MISSED"
-        print(f"| {line.work} | {line.result} | {line.target}{missed} | {line.detail} |")
+def machine() -> str:
+    processor, versions = platform.machine(), []
+    with suppress(OSError, TypeError):
+        facts = Path("/proc/cpuinfo").read_text(encoding="utf-8")
+        width = "AVX-512" if "avx512f" in facts else "AVX2" if "avx2" in facts else "no AVX2"
+        processor = f"{re.search('model name.*: (.*)', facts)[1].strip()}, {width}"
+    for name in _PACKAGES.split():
+        with suppress(PackageNotFoundError):
+            versions.append(f"{name} {version(name)}")
+    system = f"{platform.system()}, Python {platform.python_version()}"
+    return f"{thread_count()} cores of {processor}; {system}, {', '.join(versions)}."
+
+
+def table(lines: Iterable[Line]) -> str:
+    """In Markdown. Columns that no line fills are left out."""
+    marked = [
+        line._replace(result=line.result if line.is_met else f"**{line.result}, missed**")
+        for line in lines
+        if line.result
+    ]
+    keys = [key for key in _COLUMNS if any(getattr(line, key) for line in marked)]
+    rows = [[_COLUMNS[key] for key in keys], ["---"] * len(keys)]
+    rows += [[getattr(line, key) for key in keys] for line in marked]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def record(results: dict[str, list[Line]]) -> None:
+    """Benchmarks that were not run keep their figures, if those are from the same machine."""
+    kept = json.loads(RECORD.read_text(encoding="utf-8")) if RECORD.exists() else {}
+    by_name = kept["results"] if kept.get("machine") == machine() else {}
+    by_name |= {name: [line._asdict() for line in lines] for name, lines in results.items()}
+    text = json.dumps({"machine": machine(), "results": by_name}, indent=1, ensure_ascii=False)
+    RECORD.write_text(f"{text}\n", encoding="utf-8")
+
+    shown = table(Line(**line) for lines in by_name.values() for line in lines)
+    before, _, after = PAGE.read_text(encoding="utf-8").split("<!-- recorded -->")
+    parts = before, f"\n{machine()}\n\n{shown}\n", after
+    PAGE.write_text("<!-- recorded -->".join(parts), encoding="utf-8")

@@ -7,7 +7,8 @@ import tempfile
 import numpy as np
 
 import jaxthermo as jt
-from benchmarks.report import Line, speed_line
+from benchmarks.race import speed_line
+from benchmarks.report import Line
 from benchmarks.timing import best_seconds, timed
 from tests.support.solvents import IBUPROFEN, peer_state
 
@@ -53,6 +54,6 @@ def run() -> list[Line]:
             cold < COLD_LIMIT,
         ),
         speed_line(
-            "Screen, against thermo + SciPy", ours / len(table), theirs / SAMPLE, 100, detail
-        ),
+            "Screen", "thermo + SciPy, 1 thread", ours / len(table), theirs / SAMPLE, 100
+        )._replace(detail=detail),
     ]

@@ -1,15 +1,12 @@
 """Peak memory and time of `jt.sweep`, streaming 10 and 100 million states to Parquet."""
 
-import multiprocessing
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 
 import pyarrow.parquet as pq
 
 import jaxthermo as jt
-from benchmarks.memory import peak_bytes
 from benchmarks.report import Line
-from benchmarks.timing import timed
+from benchmarks.timing import in_a_fresh_process, peak_bytes, timed
 
 SIZES = (10_000_000, 100_000_000)
 GROWTH, LIMIT = 1.25, 1.5e9
@@ -26,23 +23,19 @@ def streamed(states: int) -> tuple[int, float]:
 
 
 def run() -> list[Line]:
-    results = []
-    for states in SIZES:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
-            results.append(pool.submit(streamed, states).result())
-    (small, short), (large, long) = results
+    (small, short), (large, long) = (in_a_fresh_process(__name__, "streamed", one) for one in SIZES)
     growth, slowing = large / small, long / short * SIZES[0] / SIZES[1]
     return [
         Line(
             "Streamed sweep, peak memory of 100 against 10 million states",
-            f"{growth:.2f}x",
-            f"within {GROWTH}x, and under {LIMIT / 1e9} GB",
+            f"{growth:.2f}×",
+            f"within {GROWTH}×, and under {LIMIT / 1e9} GB",
             growth <= GROWTH and large < LIMIT,
             f"{large / 1e6:.0f} MB against {small / 1e6:.0f} MB",
         ),
         Line(
             "The same, time per state",
-            f"{slowing:.2f}x",
+            f"{slowing:.2f}×",
             "linear",
             slowing < 1.5,
             f"{long:.0f} s against {short:.1f} s",

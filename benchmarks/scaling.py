@@ -1,0 +1,56 @@
+"""Cost against the size of a batch, the number of components and of cores. For the notebook."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import jaxthermo as jt
+from benchmarks.liquids import random_states
+from benchmarks.report import Line
+from benchmarks.timing import best_seconds, timed
+from tests.support.systems import random_system
+
+WORKS: dict[str, Callable[..., Any]] = {"ln_gamma": jt.ln_gamma, "flash": jt.flash}
+SIZES = [10**power for power in range(8)]
+COMPONENTS = 2, 3, 5, 8, 12, 20
+USUAL = {"ln_gamma": 500_000, "flash": 20_000}
+
+
+def run() -> list[Line]:
+    system, lines = jt.load("ketoprofen-lle"), []
+    x, T = random_states(SIZES[-1])
+    for name, function in WORKS.items():
+        work, usual = partial(function, system), USUAL[name]
+        work(x[:1], T[:1])
+        curves = {
+            "states": {size: per_state(work, x[:size], T[:size]) for size in SIZES},
+            "cores": by_cores(work, x[: 5 * usual], T[: 5 * usual]),
+            "components": {},
+            "first call": {},
+        }
+        for count in COMPONENTS:
+            names = [f"synthetic {number}" for number in range(count)]
+            work = partial(function, random_system("uniquac", count, 0, names))
+            states = random_states(usual if count < 8 else usual // 5, count)
+            curves["first call"][count] = timed(partial(work, *(one[:1] for one in states)))[1]
+            curves["components"][count] = per_state(work, *states)
+        lines.append(Line(name, "", numbers=curves))
+    return lines
+
+
+def per_state(work: Callable[..., Any], x: np.ndarray, T: np.ndarray) -> float:
+    call = partial(work, x, T)
+    first = timed(call)[1]
+    return min([first, *best_seconds(call, rounds=3, repeats=1)] if first < 1 else [first]) / len(T)
+
+
+def by_cores(work: Callable[..., Any], x: np.ndarray, T: np.ndarray) -> dict[int, float]:
+    cores = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
+    seconds = {}
+    for count in sorted({min(2**power, len(cores)) for power in range(10)} - {0}):
+        os.sched_setaffinity(0, cores[:count])
+        seconds[count] = per_state(work, x, T)
+    return seconds
