@@ -33,6 +33,13 @@ class Batch(NamedTuple):
             return 1 << 16
         return self.preferred_block or (256 if max(map(math.prod, self.cores)) <= 6 else 64)
 
+    @property
+    def chunk(self) -> int:
+        """States per call: enough to hide its cost. Even a call for one state fills them all."""
+        if not on_cpu():
+            return self.block
+        return (4 if self.preferred_block else 256) * self.block
+
 
 def run_block(kernel: Kernel, parameters: Any, rows: Sequence[jax.Array]) -> Any:
     parameters = jax.tree.map(lambda leaf: jnp.asarray(leaf)[..., None], parameters)

@@ -14,7 +14,6 @@ from jaxthermo.numerics.blocks import Kernel, Shape, run_leading_blocks
 from jaxthermo.numerics.compiler import compiled, on_cpu
 from jaxthermo.numerics.packing import Layout, packed
 
-_CHUNK = 1 << 15
 _SMALLEST_TASK = 1 << 11  # below this, starting a thread costs more than it saves
 _ALIGNMENT = 64  # JAX shares a host buffer only if it is aligned like this
 
@@ -45,7 +44,7 @@ class Program:
         parameters: Any,
         cores: tuple[Shape, ...],
         block: int,
-        chunk: int = _CHUNK,
+        chunk: int,
     ) -> None:
         self.cores, self.block, self.chunk = cores, block, max(chunk, block)
         self.parameters, self.layout = packed(parameters)
@@ -58,9 +57,10 @@ class Program:
         readers = [
             _row_reader(array, shape, core) for array, core in zip(inputs, self.cores, strict=True)
         ]
-        threads = thread_count()
+        # While one thread waits for Python's lock, another keeps its core busy.
+        threads = 2 * thread_count()
         # Several tasks per thread even out states that take longer than others.
-        task = min(chunk, max(_SMALLEST_TASK, block * math.ceil(size / (8 * threads * block))))
+        task = min(chunk, max(_SMALLEST_TASK, block * math.ceil(size / (4 * threads * block))))
 
         def run(start: int) -> None:
             stop = min(start + task, size)

@@ -20,7 +20,7 @@ _PATIENCE, _PATIENCE_OF_A_SEARCH = 20, 500
 
 class Bound:
     def __init__(self, entry: Property, parameters: Any, batch: Batch) -> None:
-        self.program = Program(guarded(entry), parameters, batch.cores, batch.block)
+        self.program = Program(guarded(entry), parameters, batch.cores, batch.block, batch.chunk)
         self.single = one_state(guarded(entry), self.program.layout, batch.cores)
         self.patience = _PATIENCE_OF_A_SEARCH if entry.takes_request else _PATIENCE
 

@@ -16,12 +16,12 @@ def scaled(factor, x, T):
 
 
 def run_on_host(kernel, parameters, inputs, batch):
-    return Program(kernel, parameters, batch.cores, batch.block)(inputs, batch.shape)
+    return Program(kernel, parameters, batch.cores, batch.block, batch.chunk)(inputs, batch.shape)
 
 
 SHAPES = [
     ((), ()), ((0,), ()), ((1,), (1,)), ((2,), (2,)), ((255,), ()), ((), (257,)),
-    ((32768,), (32768,)), ((300_001,), (300_001,)), ((300, 1), (70,)), ((3, 1, 5), (4, 1)),
+    ((65536,), (65536,)), ((300_001,), (300_001,)), ((300, 1), (70,)), ((3, 1, 5), (4, 1)),
 ]  # fmt: skip
 
 
