@@ -28,7 +28,7 @@ def warn(message: str) -> None:
 def did_you_mean(given: str, known: Iterable[str]) -> str:
     """A sentence to append to an error: the nearest known names, or all of them if few."""
     by_folded = {name.casefold(): name for name in known}
-    nearest = difflib.get_close_matches(given.casefold(), by_folded, n=3)
+    nearest = difflib.get_close_matches(given[:200].casefold(), by_folded, n=3)
     if nearest:
         return f" Did you mean {' or '.join(repr(by_folded[name]) for name in nearest)}?"
     return f" Known: {', '.join(by_folded.values())}." if 0 < len(by_folded) <= 25 else ""

@@ -17,6 +17,9 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=8,
     suppress_health_check=[HealthCheck.too_slow],
 )  # fmt: skip
+settings.register_profile(
+    "long", settings.get_profile("seeded"), max_examples=200, derandomize=False
+)
 settings.load_profile("seeded")
 
 _BESIDE_THE_CHECKOUT = Path(__file__).parents[2] / "shared" / "measurements"

@@ -6,6 +6,8 @@ import unicodedata
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from jaxthermo.cache import remembered
 from jaxthermo.errors import InputError
 
@@ -31,11 +33,13 @@ _SPELLINGS = {
 }  # fmt: skip
 _PLUS_MINUS = re.compile(r"±|\+/?[-−]")
 _SHARED_POWER = re.compile(r"\((.*)\)(\s*[x×*·eE].*)")
+_LONGEST = 200  # characters; the patterns above take quadratic time
 _ABOVE_AMBIENT = {"barg", "psig", "kpag"}
 
 
 def parse_number(text: str, decimal_comma: bool = False) -> float:
     """A finite number, such as 1.5e-6 or 1.5×10^-6."""
+    _check_length(text)
     plain = unicodedata.normalize("NFKC", re.sub(r"(?<=10)(?=[⁻⁺⁰¹²³⁴-⁹])", "^", text))
     plain = _POWER_OF_TEN.sub(r"e\1", plain.strip().replace("−", "-"))
     if decimal_comma and "." not in plain:
@@ -43,6 +47,11 @@ def parse_number(text: str, decimal_comma: bool = False) -> float:
     if not re.fullmatch(_NUMBER, plain) or not math.isfinite(float(plain)):
         raise InputError(f"{text!r:.40} is not a number.")
     return float(plain)
+
+
+def _check_length(text: str) -> None:
+    if len(text) > _LONGEST and len(text.strip()) > _LONGEST:
+        raise InputError(f"{text!r:.40} is too long for a number.")
 
 
 def split_uncertainty(text: str) -> tuple[str, str]:
@@ -66,6 +75,7 @@ def is_unit(text: str) -> bool:
 
 def parse_quantity(text: str, si_unit: str) -> tuple[float, bool]:
     """The value in SI of a text such as "20 degC", and whether the text had a unit."""
+    _check_length(text)
     match = _QUANTITY.fullmatch(text.strip().replace("−", "-"))
     if match is None or (re.match(r"[\d,.]", match[2]) and not match[2].startswith("1/")):
         raise InputError(f"{text!r:.40} is not a number with a unit, such as '1.5 {si_unit}'.")
@@ -93,7 +103,11 @@ def convert(values: Any, unit: str, to: str) -> Any:
         return values
     if (conversion := _conversion(unit, to)) is None:
         raise InputError(f"{unit!r} cannot be converted to {to or 'a plain number'}.")
-    return values * conversion.factor + conversion.offset
+    with np.errstate(over="ignore"):
+        converted = values * conversion.factor + conversion.offset
+    if np.any(np.isinf(converted) & np.isfinite(values)):
+        raise InputError(f"A value in {unit} is too large to be given in {to}.")
+    return converted
 
 
 def is_convertible(unit: str, to: str) -> bool:
@@ -128,7 +142,12 @@ def _look_up_conversion(unit: str, to: str) -> _Conversion | None:
 
 @cache
 def _parse_unit(text: str) -> "pint.Unit":
-    plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("**", "^")
+    plain = (
+        unicodedata.normalize("NFKC", text.strip()[:_LONGEST])
+        .strip()
+        .replace("−", "-")
+        .replace("**", "^")
+    )
     if plain.casefold() in _ABOVE_AMBIENT:
         raise InputError(f"{text!r} is a gauge pressure; give the absolute pressure.")
     if plain != "mPa":

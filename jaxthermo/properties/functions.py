@@ -69,8 +69,8 @@ def residual_properties(
 
     The ideal gas has the same T and P. See `ln_phi` for `phase`.
     """
-    return results.ResidualProperties.of(
-        evaluate(_root("residual_properties", phase), system, x, T, P)
+    return results.made(
+        results.ResidualProperties, evaluate(_root("residual_properties", phase), system, x, T, P)
     )
 
 
@@ -81,29 +81,29 @@ def viscosity(system: System, x: ArrayLike, T: ArrayLike) -> jax.Array:
 
 def surface_tension(system: System, x: ArrayLike, T: ArrayLike) -> results.SurfaceTension:
     """Surface tension `.sigma`, N/m, and the surface layer's composition `.x_surface`."""
-    return results.SurfaceTension.of(
-        evaluate_and_explain(PROPERTIES["surface_tension"], system, x, T)
+    return results.made(
+        results.SurfaceTension, evaluate_and_explain(PROPERTIES["surface_tension"], system, x, T)
     )
 
 
 def bubble_pressure(system: System, x: ArrayLike, T: ArrayLike) -> results.BubblePressure:
     """The vapour pressure `.P` of liquid `x`, Pa, and the vapour's composition `.y`."""
-    return results.BubblePressure.of(_solved("bubble_pressure", system, x, T))
+    return results.made(results.BubblePressure, _solved("bubble_pressure", system, x, T))
 
 
 def dew_pressure(system: System, y: ArrayLike, T: ArrayLike) -> results.DewPressure:
     """The pressure `.P`, Pa, at which vapour `y` starts to condense, and the liquid `.x`."""
-    return results.DewPressure.of(_solved("dew_pressure", system, y, T))
+    return results.made(results.DewPressure, _solved("dew_pressure", system, y, T))
 
 
 def bubble_temperature(system: System, x: ArrayLike, P: ArrayLike) -> results.BubbleTemperature:
     """The boiling point `.T` of liquid `x`, K, and the vapour's composition `.y`."""
-    return results.BubbleTemperature.of(_solved("bubble_temperature", system, x, P))
+    return results.made(results.BubbleTemperature, _solved("bubble_temperature", system, x, P))
 
 
 def dew_temperature(system: System, y: ArrayLike, P: ArrayLike) -> results.DewTemperature:
     """The temperature `.T`, K, at which vapour `y` starts to condense, and the liquid `.x`."""
-    return results.DewTemperature.of(_solved("dew_temperature", system, y, P))
+    return results.made(results.DewTemperature, _solved("dew_temperature", system, y, P))
 
 
 def mass_fractions(system: System, x: ArrayLike) -> jax.Array:

@@ -28,8 +28,8 @@ def stability(
     `.x_trial` is the liquid that has it. `.curvature` is negative inside the spinodal.
     """
     entry = for_system(PROPERTIES["stability"], system)
-    return results.Stability.of(
-        evaluate_and_explain(entry, system, x, *conditions_for(entry, T, P))
+    return results.made(
+        results.Stability, evaluate_and_explain(entry, system, x, *conditions_for(entry, T, P))
     )
 
 
@@ -39,7 +39,7 @@ def spinodal(
     """The first liquid `.x` on the spinodal, on the straight way from `x` to `toward`."""
     entry = for_system(registry.SPINODAL, system)
     conditions = conditions_for(entry, T, P)
-    return results.Liquid.of(evaluate_and_explain(entry, system, x, toward, *conditions))
+    return results.made(results.Liquid, evaluate_and_explain(entry, system, x, toward, *conditions))
 
 
 def plait_point(
@@ -64,7 +64,9 @@ def plait_point(
     near = np.eye(len(names))[indices].mean(axis=0) if near is None else near
     entry = for_system(registry.PLAIT_POINT, system)
     conditions = conditions_for(entry, T, P)
-    return results.Liquid.of(evaluate_and_explain(entry, system, near, *conditions, others=indices))
+    return results.made(
+        results.Liquid, evaluate_and_explain(entry, system, near, *conditions, others=indices)
+    )
 
 
 def flash(
@@ -88,7 +90,7 @@ def flash(
         *(() if P is None else ("vapor",)),
         *(f"solid {system.components[index]}" for index in indices),
     )
-    return results.Flash.of(outputs, phases)
+    return results.made(results.Flash, outputs, phases)
 
 
 def flash_entry(system: System, P: ArrayLike | None) -> Property:
@@ -103,7 +105,9 @@ def cloud_pressure(
     `.kind` is "bubble", "dew" or "liquid-liquid", and `.x_new` is the phase that appears. The
     status is NO_TRANSITION if it stays one phase, and SPLIT_AT_CEILING if it starts as several.
     """
-    return results.CloudPressure.of(evaluate(PROPERTIES["cloud_pressure"], system, z, T, ceiling))
+    return results.made(
+        results.CloudPressure, evaluate(PROPERTIES["cloud_pressure"], system, z, T, ceiling)
+    )
 
 
 def three_phase_pressure(
@@ -115,4 +119,4 @@ def three_phase_pressure(
     forms three, and SPLIT_AT_CEILING if it has three at the `ceiling`.
     """
     entry = PROPERTIES["three_phase_pressure"]
-    return results.ThreePhasePressure.of(evaluate(entry, system, z, T, ceiling))
+    return results.made(results.ThreePhasePressure, evaluate(entry, system, z, T, ceiling))

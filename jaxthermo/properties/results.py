@@ -1,7 +1,7 @@
 """What the solvers return."""
 
 from functools import cache
-from typing import Any, Self
+from typing import Any, TypeVar
 
 import equinox as eqx
 import jax
@@ -31,14 +31,6 @@ class Result(Printable):
 
     status: jax.Array
 
-    @classmethod
-    def of(cls, outputs: tuple[Any, ...], *more: Any) -> Self:
-        """From a kernel's outputs, which end in the status."""
-        *values, status = outputs
-        is_single = isinstance(status, np.ndarray) and not status.ndim
-        status = _on_device_once(int(status)) if is_single else on_device(status)
-        return cls(status, *jax.tree.map(on_device, values), *more)
-
     @property
     def ok(self) -> jax.Array:
         if is_traced(self.status):
@@ -56,6 +48,17 @@ class Result(Printable):
             return super().__repr__()
         reasons = sorted(set(np.ravel(self.reason)) - {"ok"})
         return f"{super().__repr__()}  # failed: {', '.join(reasons)}"
+
+
+Kind = TypeVar("Kind", bound=Result)
+
+
+def made(kind: type[Kind], outputs: tuple[Any, ...], *more: Any) -> Kind:
+    """From a kernel's outputs, which end in the status."""
+    *values, status = outputs
+    is_single = isinstance(status, np.ndarray) and not status.ndim
+    status = _on_device_once(int(status)) if is_single else on_device(status)
+    return kind(status, *jax.tree.map(on_device, values), *more)
 
 
 class BubblePressure(Result):

@@ -39,7 +39,9 @@ def solubility(
     check_density_source(entry, system, solvent_density is not None)
     given = () if solvent_density is None else (solvent_density,)
     outputs = _for_a_solid(entry, system, solute, (x, *conditions, *given))
-    return (results.Solubility if P is None else results.SupercriticalSolubility).of(outputs)
+    if P is None:
+        return results.made(results.Solubility, outputs)
+    return results.made(results.SupercriticalSolubility, outputs)
 
 
 def crossover_pressure(
@@ -55,7 +57,7 @@ def crossover_pressure(
     between 2 MPa and the `ceiling`.
     """
     entry = for_system(PROPERTIES["crossover_pressure"], system)
-    return results.Pressure.of(_for_a_solid(entry, system, solute, (x, T, ceiling)))
+    return results.made(results.Pressure, _for_a_solid(entry, system, solute, (x, T, ceiling)))
 
 
 def saturation_temperature(
@@ -63,7 +65,9 @@ def saturation_temperature(
 ) -> results.SaturationTemperature:
     """The temperature `.T` at which the solution `x` is saturated, and if it is `.stable` there."""
     entry, solids = PROPERTIES["saturation_temperature"], [position_of(system, solute)]
-    return results.SaturationTemperature.of(evaluate_and_explain(entry, system, x, solids=solids))
+    return results.made(
+        results.SaturationTemperature, evaluate_and_explain(entry, system, x, solids=solids)
+    )
 
 
 def check_density_source(entry: Property, system: System, is_given: bool) -> None:

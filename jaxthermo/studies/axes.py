@@ -87,6 +87,8 @@ def _parsed(text: str, name: str) -> Axis:
     first, last, count = numbers
     if not count.is_integer() or count < (1 if first == last else 2):
         raise InputError(f"In {name} = {text!r}, the third number counts the points: 2 or more.")
+    if not np.isfinite(last - first):
+        raise InputError(f"The range {name} = {text!r:.60} is too wide.")
     return Axis(np.array([first, last]), int(count), match[2])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from jaxthermo.errors import InputError, warn
+from jaxthermo.errors import InputError, warn, whole_number
 from jaxthermo.fitting.forecasts import Forecast, forecast, kind_at
 from jaxthermo.fitting.kinds import kind_name
 from jaxthermo.fitting.result import state_columns
@@ -51,8 +51,8 @@ def suggest(
     A row for each, the most useful first; one that comes twice is to be measured twice.
     "uncertainty left" is the predictions' RMS standard error after it, as a share of today's.
     """
-    if not isinstance(count, int | np.integer) or not 1 <= count <= _MOST_SUGGESTIONS:
-        raise InputError(f"count is a whole number from 1 to {_MOST_SUGGESTIONS}, not {count!r}.")
+    if whole_number(count, "count") > _MOST_SUGGESTIONS:
+        raise InputError(f"count is {_MOST_SUGGESTIONS} at most, not {count!r}.")
     fitted, slots = stored_fit(system), slots_of(system)
     model = Model(mixture_of(system), [slots[name] for name in fitted.values])
     trials = Trials(model, np.zeros((1, len(fitted.values))))

@@ -5,7 +5,6 @@ import itertools
 import jax
 import mpmath
 import numpy as np
-import phasepy
 import pytest
 from numpy.testing import assert_allclose
 from pytest import approx
@@ -61,6 +60,7 @@ def test_van_der_waals_against_thermopack(count):
 
 @pytest.mark.parametrize("count", [2, 3])
 def test_wong_sandler_1992_against_phasepy(count):
+    phasepy = pytest.importorskip("phasepy")
     fluid, x = debien("wong-sandler-1992", count), compositions(count)
     pures = [
         phasepy.component(Tc=Tc, Pc=Pc / 1e5, w=w) for Tc, Pc, w in map(CONSTANTS.get, fluid.names)

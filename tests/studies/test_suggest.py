@@ -86,7 +86,7 @@ def test_it_chooses_the_more_precise_property(fitted):
         ({"properties": "excess_enthalpy"}, "give the noise"),
         ({"properties": "density", "noise": {"density": 0.01}}, "No measurement of density"),
         ({"properties": "bubble_presure"}, "Did you mean"),
-        ({"count": 0}, "count is a whole number"),
+        ({"count": 0}, "count must be a whole number"),
         ({"T": None}, "needs a temperature"),
     ],
 )

@@ -1,0 +1,50 @@
+"""Files that version 0.1.0 wrote. They must never be written again, and must always open.
+
+`parameters.json` holds what that version read from each system file.
+"""
+
+import json
+import shutil
+import tomllib
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+from scipy import stats
+
+import jaxthermo as jt
+from jaxthermo.studies.runs.store import Store
+
+FOLDER = Path(__file__).with_name("1")
+PARAMETERS = json.loads((FOLDER / "parameters.json").read_text(encoding="utf-8"))
+RUN = {"T": "260:320:600", "x": {"ethanol": "0:1:501"}, "where": "x ethanol == 0"}
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.toml")), ids=lambda path: path.stem)
+def test_a_system_file_opens_whole(path, tmp_path):
+    system = jt.load(path)
+    assert system.parameters == pytest.approx(PARAMETERS[path.stem], rel=1e-14, abs=0)
+    jt.save(system, tmp_path / "again.toml")
+    assert jt.load(tmp_path / "again.toml").parameters == system.parameters
+
+
+def test_a_fit_keeps_its_covariance():
+    def energy(system):
+        return system.parameters["activity.energy.HFA134a.ethanol"]
+
+    path = FOLDER / "fitted.toml"
+    band, fit = jt.band(jt.load(path), energy), tomllib.loads(path.read_text("utf-8"))["fit"]
+    t = stats.t.ppf(0.975, fit["degrees_of_freedom"])
+    assert_allclose(band.high - band.low, 2 * t * fit["covariance"][0][0] ** 0.5)
+
+
+@pytest.mark.filterwarnings("ignore:This run began with")
+def test_an_unfinished_run_goes_on(inhaler, tmp_path, monkeypatch):
+    whole = jt.sweep(inhaler, "density", **RUN).to_frame()
+    shutil.copytree(FOLDER / "run", tmp_path, dirs_exist_ok=True)
+    made, put = [], Store.put
+    monkeypatch.setattr(Store, "put", lambda *all: (made.append(all[1]), put(*all)))
+    resumed = jt.sweep(inhaler, "density", **RUN, output=tmp_path / "out.parquet").to_frame()
+    assert made == [1]
+    assert_frame_equal(resumed, whole, rtol=1e-9)
