@@ -34,6 +34,7 @@ def plain(system):
 @pytest.mark.parametrize(
     "name", ["debien-propane", "debien-propane-ws", "debien-co2", "debien-co2-ws"]
 )
+@pytest.mark.slow
 def test_cloud_curves_at_the_papers_conditions(name):
     system = jt.load(name)
     z = np.asarray(jt.mole_fractions(system, MASSES))
@@ -51,6 +52,7 @@ def test_cloud_curves_at_the_papers_conditions(name):
         assert least_distance(fluid, z[feed], T[column], 1.001 * P) > -1e-12
 
 
+@pytest.mark.slow
 def test_a_vapour_appears_below_the_liquid_liquid_cloud_point():
     system = jt.load("debien-propane-ws").with_parameters({"eos.k.*.lactic acid": 0.0})
     z = jt.mole_fractions(system, MASSES[-1])
@@ -60,6 +62,7 @@ def test_a_vapour_appears_below_the_liquid_liquid_cloud_point():
     assert (around.fraction > 0).tolist() == [[True, True, False, False], [True, True, False, True]]
 
 
+@pytest.mark.slow
 def test_fitting_synthetic_cloud_pressures_recovers_the_parameters():
     """By the paper's Eq. 10, which sums squared differences in pressure."""
     truth = {"eos.k.propane.lactic acid": -0.03, "eos.k.ethanol.lactic acid": -0.02}
@@ -122,6 +125,7 @@ def test_propane_by_wong_sandler_betters_an_independent_fit_without_a_false_spli
         assert np.all(np.diff(np.log(x[:, 0]) + fluid.ln_phi(x, warm, P)[:, 0]) > 0)
 
 
+@pytest.mark.slow
 def test_fitting_propane_and_ethanol_from_zero(public_data):
     start = jt.load("propane-ethanol").with_parameters({"eos": 0.0})
     data = bubble_points(public_data, "propane")

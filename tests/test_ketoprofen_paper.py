@@ -130,6 +130,7 @@ def test_the_one_set_gives_the_five_regions(whole):
     assert names == ["liquid", *["liquid + solid"] * 2, "two liquids", "two liquids + solid"]
 
 
+@pytest.mark.slow
 def test_the_documented_command_gives_the_one_set(whole, command):
     page = (Path(__file__).parents[1] / "docs/validation.md").read_text(encoding="utf-8")
     (text,) = re.findall(r"jaxthermo (fit ketoprofen-start.*?\.toml)", page, re.S)

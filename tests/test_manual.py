@@ -19,9 +19,12 @@ def blocks(page, language):
 
 
 def pages_with(language):
-    return pytest.mark.parametrize(
-        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
-    )
+    pages = [
+        pytest.param(page, id=page.name, marks=[] if page == PAGES[0] else pytest.mark.slow)
+        for page in PAGES
+        if blocks(page, language)
+    ]
+    return pytest.mark.parametrize("page", pages)
 
 
 @pytest.fixture(autouse=True)
@@ -55,6 +58,7 @@ def test_links(page):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
+@pytest.mark.slow
 def test_notebook(path, monkeypatch, tmp_path):
     """In this process, where most of the programs that it needs are compiled already."""
     monkeypatch.setenv("MPLBACKEND", "agg")

@@ -13,7 +13,7 @@ from jax import lax
 
 from jaxthermo.equilibria.lines import Approach
 from jaxthermo.equilibria.tangent import descend
-from jaxthermo.numerics.arrays import Scalar, Vector, dot
+from jaxthermo.numerics.arrays import Scalar, Vector, dot, normalised
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import Crossing, close_in, found_root
 from jaxthermo.numerics.selection import choose, on_selected
@@ -97,4 +97,4 @@ def balanced(
         [jnp.zeros_like(approach.z), approach.side * jnp.full_like(s, approach.line.ambient)]
     )
     root = found_root(residual, jnp.vstack([phase.ln_K, s]), is_found, fallback)
-    return approach.side * root[-1], approach.plane(root[-1], 0.0).composition(root[:-1])
+    return approach.side * root[-1], normalised(approach.z * jnp.exp(root[:-1]))

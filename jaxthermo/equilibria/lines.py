@@ -13,6 +13,7 @@ from jaxthermo.equilibria.tangent import TangentPlane
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.eos.fluid import Fluid
 from jaxthermo.models.eos.peng_robinson import PengRobinson
+from jaxthermo.models.eos.reduced import Branch
 from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, smallest
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import find_crossing
@@ -76,11 +77,11 @@ class Approach(NamedTuple):
     def feed(self, s: Scalar) -> Fluid:
         return self.fluid(s).on(self.root)
 
-    def plane(self, s: Scalar, branch: Scalar | float) -> TangentPlane:
+    def plane(self, s: Scalar, branch: Branch) -> TangentPlane:
         potential = stored(self.feed(s)(self.z))
         return TangentPlane(self.fluid(s).on(branch), self.z, potential, jnp.ones((len(self.z), 1)))
 
-    def slope(self, s: Scalar, branch: Scalar | float, w: Vector) -> Scalar:
+    def slope(self, s: Scalar, branch: Branch, w: Vector) -> Scalar:
         """That of the distance at `w`, along s."""
 
         def distance(s: Scalar) -> Scalar:

@@ -111,7 +111,7 @@ def _rising_cells(line: _Line) -> tuple[Vector, Vector, Vector, Scalar]:
     Also whether there is any.
     """
 
-    def look(seen: tuple, cell: tuple[Scalar, Scalar]) -> tuple[tuple, None]:
+    def look(seen: tuple, cell: tuple) -> tuple[tuple, None]:
         (first, best, last, least, before), (place, t) = seen, cell
         excess = stored(line.ln_supersaturation(t))
         rises = (before < 0) & ~(excess < 0)

@@ -73,7 +73,8 @@ def run_leading_blocks(
 @partial(jax.jit, static_argnames=("kernel", "batch"))
 def run_traced(kernel: Kernel, parameters: Any, inputs: Sequence[jax.Array], batch: Batch) -> Any:
     """Outputs for a whole batch, in a form that the user's `jit`, `vmap` and `grad` accept."""
-    size, block, each = math.prod(batch.shape), batch.block, partial(run_block, kernel, parameters)
+    size, block = math.prod(batch.shape), batch.block
+    each: Kernel = partial(run_block, kernel, parameters)
     if batch.preferred_block is None:
         # For a gradient, working a block out again in cache beats keeping its values in memory.
         # Longer blocks make up for the overheads that our own compiler options would remove.

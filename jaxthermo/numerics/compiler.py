@@ -1,5 +1,6 @@
 """Compile a program with XLA options that suit our kernels, once for each machine."""
 
+import gc
 import os
 import platform
 import sys
@@ -46,7 +47,7 @@ def compiled(function: Callable[..., Any], *likes: Any) -> jax.stages.Compiled:
 
     def compile_now() -> jax.stages.Compiled:
         options = _options() if on_cpu() else {}
-        with barriers_holding("xla_disable_hlo_passes" in options):
+        with barriers_holding("xla_disable_hlo_passes" in options), _without_collections():
             return jax.jit(function).lower(*likes).compile(options)
 
     if not on_cpu():
@@ -68,6 +69,18 @@ def _is_accepted(name: str, value: Any) -> bool:
     except jax.errors.JaxRuntimeError:
         return False
     return True
+
+
+@contextmanager
+def _without_collections() -> Iterator[None]:
+    """Tracing makes many objects and little garbage, so looking for some only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 @cache

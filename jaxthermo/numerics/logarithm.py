@@ -1,6 +1,7 @@
 """A float64 logarithm that vectorises; XLA's own calls the scalar C function on CPU."""
 
 import math
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -37,7 +38,7 @@ def log(x: jax.Array) -> jax.Array:
     # ln m = 2 atanh(s) = 2 (s + s**3/3 + s**5/5 + ...)
     s = (mantissa - 1) / (mantissa + 1)
     square = s * s
-    series: jax.Array | float = _SERIES[-1]
+    series: Any = _SERIES[-1]
     for coefficient in reversed(_SERIES[:-1]):
         series = series * square + coefficient
     finite = octaves * math.log(2) + (2 * s + s * square * series)

@@ -11,6 +11,7 @@ from jaxthermo.equilibria.flash import EXCLUDED
 from jaxthermo.equilibria.flash import flash as minimum_of_gibbs
 from jaxthermo.equilibria.gibbs import Candidates
 from jaxthermo.equilibria.lines import Isotherm
+from jaxthermo.models.eos.reduced import Branch
 from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, smallest, total
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
@@ -19,19 +20,19 @@ from jaxthermo.properties.phase_kernels import Request, heaviest_first, present_
 from jaxthermo.systems.mixture import Mixture
 
 
-def density(branch: float, mixture: Mixture, x: Vector, T: Scalar, P: Scalar) -> Outputs:
+def density(branch: Branch, mixture: Mixture, x: Vector, T: Scalar, P: Scalar) -> Outputs:
     fluid = fluid_of(mixture, T, P).on(branch)
     value = dot(x, mixture.pure.molar_mass) / fluid.molar_volume(x)
     return value, flag(fluid.lacks_branch(x), Status.NO_SOLUTION)
 
 
-def ln_phi(branch: float, mixture: Mixture, x: Vector, T: Scalar, P: Scalar) -> Outputs:
+def ln_phi(branch: Branch, mixture: Mixture, x: Vector, T: Scalar, P: Scalar) -> Outputs:
     fluid = fluid_of(mixture, T, P).on(branch)
     return fluid(x), flag(fluid.lacks_branch(x), Status.NO_SOLUTION)
 
 
 def residual_properties(
-    branch: float, mixture: Mixture, x: Vector, T: Scalar, P: Scalar
+    branch: Branch, mixture: Mixture, x: Vector, T: Scalar, P: Scalar
 ) -> Outputs:
     def gibbs(T: Scalar) -> Scalar:
         return GAS_CONSTANT * T * fluid_of(mixture, T, P).on(branch).residual_gibbs(x)

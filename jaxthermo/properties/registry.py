@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxthermo.equilibria import bubble, cloud
 from jaxthermo.errors import InputError, did_you_mean
-from jaxthermo.models.eos.reduced import LIQUID, STABLE, VAPOR
+from jaxthermo.models.eos.reduced import LIQUID, STABLE, VAPOR, Branch
 from jaxthermo.models.pure import CORRELATED
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.properties import fluid_kernels, kernels, phase_kernels, supercritical_kernels
@@ -60,7 +60,7 @@ def _on_the_envelope(
     )
 
 
-def _of_one_phase(branch: float) -> dict[str, Property]:
+def _of_one_phase(branch: Branch) -> dict[str, Property]:
     def entry(kernel: Callable[..., Any], unit: str, needs: tuple[str, ...] = _EOS) -> Property:
         return Property(kernel.__name__, partial(kernel, branch), unit, needs, ("x", "T", "P"))
 

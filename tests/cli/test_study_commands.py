@@ -12,6 +12,7 @@ DRUG = (
 )
 
 
+@pytest.mark.slow
 def test_screen_pipes_its_ranking(command):
     solvents = "--solvent ethanol --solvent methanol --solvent acetone --solvent water"
     outcome = command(DRUG, solvents, "--ich-class 3 --without acetone --max-solvents 1")

@@ -60,6 +60,7 @@ def test_a_bubble_curve_runs_to_the_critical_point_and_no_further(T, guess):
     assert_allclose(shuffled.P, P[order], rtol=1e-10)
 
 
+@pytest.mark.slow
 def test_a_true_azeotrope_and_the_pure_ends_are_answers():
     system, T = AZEOTROPIC.system(), 270.0
 
@@ -91,6 +92,7 @@ def test_a_second_liquid_is_no_bubble():
     assert jt.density(system, bubble.y, 313.15, bubble.P) < 50
 
 
+@pytest.mark.slow
 def test_temperatures_undo_pressures():
     system, z = CO2.system(), binary(np.array([0, 0.1, 0.5, 0.7, 0.9, 0.99, 1]))
     T = np.array([500.0, 300.0, 333.15, 400.0, 320.0, 300.0, 304.0])
@@ -119,6 +121,7 @@ def test_a_vapour_below_its_dew_point_has_no_cloud_point():
     assert jt.cloud_pressure(CO2.system(), [0.1, 0.9], 400.0, 1e5).reason == "no_transition"
 
 
+@pytest.mark.slow
 def test_three_phases_of_a_binary():
     T = 313.15
 
@@ -147,6 +150,7 @@ def test_boundaries_against_a_sweep_of_flashes(seed):
 @pytest.mark.parametrize(
     ("rule", "seed"), [("vdw2", 2), ("vdw2", 6), ("vdw2", 27), ("wong-sandler-1995", 2)]
 )
+@pytest.mark.slow
 def test_the_flash_against_the_convex_hull(rule, seed):
     landscape = random_fluid_landscape(rule, seed)
     counts, *_ = judge(landscape, hard_feeds(landscape, 500, seed, with_plait_point=False))
@@ -169,6 +173,7 @@ GRADIENTS = {
 
 
 @pytest.mark.parametrize("name", GRADIENTS)
+@pytest.mark.slow
 def test_gradients_beside_a_failed_state(name):
     fluid, first, T, function = GRADIENTS[name]
     system, z = fluid.system(), binary(np.array(first))

@@ -32,6 +32,7 @@ def test_against_the_convex_hull(model, seed):
 
 
 @pytest.mark.parametrize("seed", [0, 1, 35])
+@pytest.mark.slow
 def test_against_the_convex_hull_with_solids_and_vapor(seed):
     landscape = random_landscape("nrtl", seed, other_phases=True)
     counts, *_ = judge(landscape, hard_feeds(landscape, 500, seed, with_plait_point=False))
@@ -90,6 +91,7 @@ def test_the_order_of_components_does_not_matter(lle):
 
 
 @pytest.mark.parametrize("seed", [1, 4, 7, 35, 47, 74])
+@pytest.mark.slow
 def test_a_fourth_component_that_is_absent_changes_nothing(seed):
     """With four components the stability test takes other starts."""
     landscape = random_landscape("nrtl", seed)
@@ -122,6 +124,7 @@ def test_a_model_that_overflows_is_not_taken_for_stable(lle):
 
 
 @pytest.mark.parametrize("case", ["liquids and a solid", "three liquids"])
+@pytest.mark.slow
 def test_gradients_equal_finite_differences(lle, case):
     if case == "three liquids":
         system, solids, name = regular_solution(3, 1000 * R), [], "activity.energy.A.B"

@@ -71,6 +71,7 @@ def test_against_every_root_on_a_fine_scan(seed):
         assert_allclose(x, roots[is_stable.argmax()], rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_gradients_equal_finite_differences(sle):
     def answers(factors):
         system = sle.with_parameters(

@@ -53,6 +53,7 @@ def test_plait_point():
         jt.plait_point(regular_solution(2, 0.0), T)
 
 
+@pytest.mark.slow
 def test_gradients():
     system = one_repulsive_pair(2.5)
 

@@ -172,6 +172,7 @@ def test_a_prior_is_weighed_against_the_stated_uncertainty(inhaler, noisy):
 
 
 @pytest.mark.parametrize("optimiser", ["bfgs", "lbfgs", "adam", optax.lbfgs(memory_size=5)])
+@pytest.mark.slow
 def test_every_optimiser_finds_scipys_minimum(inhaler, noisy, optimiser):
     peer = scipys_minimum(inhaler, lambda P, _: P / noisy.values - 1)
     result = jt.fit(inhaler, noisy, optimiser=optimiser, starts=1)

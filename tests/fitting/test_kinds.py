@@ -71,6 +71,7 @@ def test_areas_with_a_prior(inhaler):
     assert_recovers(truth, inhaler, data, "surface_tension", priors={"surface_tension": 0.5})
 
 
+@pytest.mark.slow
 def test_solubility_and_saturation_temperature(sle):
     solvent, cold = np.c_[np.zeros(6), binary(np.linspace(0.8, 1, 6))], np.linspace(280, 300, 6)
     saturated = np.asarray(jt.solubility(sle, "ketoprofen", solvent, cold).x)
@@ -89,6 +90,7 @@ def tie_lines(lle):
     return np.asarray(jt.flash(lle, feeds, 293.15).x)[:, :2]
 
 
+@pytest.mark.slow
 def test_tie_lines_from_a_start_that_does_not_split(lle, tie_lines):
     start = lle.with_parameters({"ketoprofen+water": -2000})
     assert jt.stability(start, tie_lines.mean(axis=1), 293.15).stable.all()
@@ -110,6 +112,7 @@ def test_a_split_that_no_parameters_give_is_reported(lle, tie_lines):
     assert np.isnan(result.rmsd)
 
 
+@pytest.mark.slow
 def test_three_phase_points(lle):
     warm = np.array([288.0, 298.0])
     found = jt.flash(lle, jt.mole_fractions(lle, [0.6, 0.2, 0.2]), warm, solids=["ketoprofen"])

@@ -35,6 +35,7 @@ def fitted(truth):
 
 
 @pytest.mark.parametrize("case", ["plain", "huber", "two sets, wrongly weighted", "stated"])
+@pytest.mark.slow
 def test_intervals_and_bands_cover_the_truth(truth, case):
     y, covered = np.asarray(jt.bubble_pressure(truth, X, T).y[:, 0]), []
     for seed in range(400):

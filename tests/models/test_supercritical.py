@@ -141,6 +141,7 @@ def naphthalene_with_ethanol():
 
 
 @pytest.mark.parametrize("ethanol", [0.0, 0.04])
+@pytest.mark.slow
 def test_solubility_by_the_equation_of_state(ethanol):
     (fluid, system), T, P = naphthalene_with_ethanol(), 308.15, 1.5e7
     solvent, sublimation = np.array([1 - ethanol, ethanol, 0]), 1e5 * 10 ** (8.722 - 3783 / T)

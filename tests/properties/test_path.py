@@ -45,6 +45,7 @@ def test_cooling_and_batches(lle):
     assert path.oiling_out.T[1] == 323  # two liquids from the start
 
 
+@pytest.mark.slow
 def test_gradients_equal_finite_differences(lle):
     def answers(drug):
         path = add_water(lle, solution(lle, drug))

@@ -23,6 +23,7 @@ def values_of(result):
 @pytest.mark.parametrize(
     "name", [name for name, one in MEASURABLE.items() if not one.takes_request]
 )
+@pytest.mark.slow
 def test_derivatives_equal_finite_differences(inhaler, name):
     condition = 300.0 if "T" in MEASURABLE[name].arguments else 1e5
 

@@ -41,6 +41,7 @@ def test_the_correction_is_the_gradient_of_its_gibbs_energy():
     assert_allclose(model.ln_gamma(x, interactions), jax.jit(jax.grad(total))(x), 1e-11)
 
 
+@pytest.mark.slow
 def test_measurements_that_agree_with_the_model_change_nothing():
     table = screened(IBUPROFEN, synthetic())
     expected = [Peer((name,), 283.15).state([1.0])[0] for name in table.index]
@@ -57,6 +58,7 @@ def test_a_measurement_moves_its_own_solvent_and_those_like_it():
     assert abs(moved["water"]) < 0.05
 
 
+@pytest.mark.slow
 def test_a_solute_without_groups_is_screened_within_its_limits():
     drug = IBUPROFEN | {"name": "candidate 7", "molar_mass": "206.28 g/mol"}
     table = screened(drug, synthetic())
@@ -89,6 +91,7 @@ def test_an_absurd_measurement_is_named():
         screened(IBUPROFEN, synthetic(1e-12))
 
 
+@pytest.mark.slow
 def test_paracetamol_from_five_measurements(public_folder):
     rows = trials(public_folder, "paracetamol", 30)
     medians = rows.groupby(["unseen", "method"]).rmse.median().unstack()

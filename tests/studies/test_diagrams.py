@@ -44,6 +44,7 @@ def test_ketoprofen_has_the_papers_five_regions(lle):
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 4, 5, 8, 44])
+@pytest.mark.slow
 def test_regions_tile_the_triangle_and_agree_with_the_flash(seed):
     landscape = random_landscape("nrtl", seed)
     diagram = jt.ternary_diagram(landscape.system, landscape.T, basis="mole")

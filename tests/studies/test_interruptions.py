@@ -141,6 +141,7 @@ def test_a_write_that_fails_keeps_the_chunks(inhaler, undisturbed, finished, tmp
     assert len(jt.sweep(inhaler, "density", **GRID, output=name).to_frame()) == len(undisturbed)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_rows(inhaler, undisturbed, finished):
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(n_workers=2, **options) as local:

@@ -30,6 +30,7 @@ def properties(system, w, T):
     return {name: np.asarray(function(system, x, T)) for name, function in FOUR.items()}
 
 
+@pytest.mark.slow
 def test_a_composition_and_temperature_are_recovered_from_their_properties(low_gwp):
     w = [0.23, 0.61, 0.16]
     targets = {name: float(value) for name, value in properties(low_gwp, w, 301.7).items()}

@@ -33,6 +33,7 @@ def test_every_state_equals_thermo_and_scipy(found):
     assert_as_the_peer(table)
 
 
+@pytest.mark.slow
 def test_triples():
     table = jt.screen(IBUPROFEN, SOLVENTS, T=WARM, ratios=5, max_solvents=3).to_frame()
     triples = table[table["solvent 3"].notna()]

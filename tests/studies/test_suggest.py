@@ -37,6 +37,7 @@ def fitted():
 
 
 @pytest.mark.filterwarnings("ignore:The measurements can hardly separate")
+@pytest.mark.slow
 def test_its_choice_beats_an_even_grid():
     squares = []
     for seed in range(60):

@@ -29,7 +29,7 @@ class Fluid:
 
     mix: Callable[[Vector], Mixed]
     gas_density: Scalar  # P / RT
-    branch: Scalar
+    branch: Scalar | None = reduced.STABLE
 
     @jax.jit
     def __call__(self, x: Vector) -> Vector:
@@ -39,8 +39,9 @@ class Fluid:
         expansion, ln_free, attractive = (term[None] for term in reduced.fugacity_terms(B, eta))
         return stored(mixed.partial_b * expansion - ln_free - mixed.partial_q * attractive)
 
-    def on(self, branch: Scalar | float) -> "Fluid":
-        return replace(self, branch=jnp.atleast_1d(jnp.asarray(branch, float)))
+    def on(self, branch: reduced.Branch) -> "Fluid":
+        held = None if branch is None else jnp.atleast_1d(jnp.asarray(branch, float))
+        return replace(self, branch=held)
 
     def packing(self, x: Vector) -> Scalar:
         mixed = self.mix(x)
@@ -55,6 +56,8 @@ class Fluid:
 
     def lacks_branch(self, x: Vector) -> Scalar:
         """Whether a liquid was asked for where there is only a vapour, or the other way round."""
+        if self.branch is None:
+            return jnp.zeros(x.shape[1:], bool)
         side = self.branch * (self.packing(x) - reduced.CRITICAL_PACKING)
         return (side > 0) & (self.mix(x).q > reduced.CRITICAL_ATTRACTION)
 

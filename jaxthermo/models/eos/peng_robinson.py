@@ -40,9 +40,7 @@ class PengRobinson(Model):
         """The mixing rule, as a pytree that holds all that depends on temperature alone."""
 
     def fluid(self, activity: ActivityModel | None, T: Scalar, P: Scalar) -> Fluid:
-        return Fluid(
-            self.mixing_at(activity, T), P / (GAS_CONSTANT * T), jnp.full(1, reduced.STABLE)
-        )
+        return Fluid(self.mixing_at(activity, T), P / (GAS_CONSTANT * T))
 
     @property
     def covolume(self) -> Vector:

@@ -6,6 +6,7 @@ The packing eta = b / v lies between 0 and 1, the attraction is q = a / bRT, and
 """
 
 import math
+from typing import TypeAlias
 
 import jax
 import jax.numpy as jnp
@@ -18,7 +19,8 @@ from jaxthermo.numerics.roots import increasing_root
 from jaxthermo.numerics.storage import stored
 
 # Which root of the cubic: the densest, that of lowest Gibbs energy, or the least dense.
-LIQUID, STABLE, VAPOR = -1.0, 0.0, 1.0
+LIQUID, STABLE, VAPOR = -1.0, None, 1.0
+Branch: TypeAlias = Scalar | float | None
 
 _SQRT2 = math.sqrt(2)
 CRITICAL_PACKING = 1 / (1 + math.cbrt(4 - 2 * _SQRT2) + math.cbrt(4 + 2 * _SQRT2))
@@ -28,16 +30,20 @@ CRITICAL_ATTRACTION = (8 + 40 * CRITICAL_PACKING) / (49 - 37 * CRITICAL_PACKING)
 _SOFTEST = 1e-12  # dB / d eta, which is zero at a double root
 
 
-def packing(q: Scalar, B: Scalar, branch: Scalar) -> Scalar:
+def packing(q: Scalar, B: Scalar, branch: Scalar | None) -> Scalar:
     """The root on that branch. If there is only one, it serves for all."""
+    if branch is None:
+        return _packing(*jnp.broadcast_arrays(q, B), None)
     return _packing(*jnp.broadcast_arrays(q, B, lax.stop_gradient(branch)))
 
 
 @jax.custom_jvp
 @jax.jit
-def _packing(q: Scalar, B: Scalar, branch: Scalar) -> Scalar:
+def _packing(q: Scalar, B: Scalar, branch: Scalar | None) -> Scalar:
     # In u = Z - B, a root is physical if it is positive, and a liquid's does not cancel.
     dense, light = outer_positive_roots(4 * B - 1, B * (2 * B + q - 4), -2 * B * B)
+    if branch is not None:
+        return stored(B / (B + jnp.where(branch == LIQUID, dense, light)))
     dense, light = stored(jnp.stack([dense, light]))
     wide, narrow = (2 + _SQRT2) * B, (2 - _SQRT2) * B
     ln_free, ln_attractive = log(
@@ -45,8 +51,7 @@ def _packing(q: Scalar, B: Scalar, branch: Scalar) -> Scalar:
         / jnp.stack([dense, (dense + wide) * (light + narrow)])
     )
     gain_on_condensing = light - dense - ln_free - q * ln_attractive / (2 * _SQRT2)
-    is_dense = jnp.where(branch == STABLE, gain_on_condensing > 0, branch == LIQUID)
-    return B / (B + jnp.where(is_dense, dense, light))
+    return B / (B + jnp.where(gain_on_condensing > 0, dense, light))
 
 
 @_packing.defjvp
@@ -69,7 +74,7 @@ def fugacity_terms(B: Scalar, eta: Scalar) -> tuple[Scalar, Scalar, Scalar]:
     return B / eta - 1, ln_free, ln_attractive * (1 / (2 * _SQRT2))
 
 
-def residual_gibbs(q: Scalar, B: Scalar, branch: Scalar) -> Scalar:
+def residual_gibbs(q: Scalar, B: Scalar, branch: Scalar | None) -> Scalar:
     """Over RT, against the ideal gas at the same pressure."""
     expansion, ln_free, attractive = fugacity_terms(B, packing(q, B, branch))
     return expansion - ln_free - q * attractive

@@ -48,6 +48,7 @@ class Model:
         states["x"] = moles / moles.sum(axis=1, keepdims=True)
         return arguments_for(entry, self.system, states, self.solute)
 
+    @np.errstate(invalid="ignore")  # a step may leave no component at all, and NaN is then right
     def __call__(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Values [point, property], NaN where there is none, and slopes by each coordinate."""
         region, values = self.region, np.empty((len(points), len(self.entries)))
