@@ -23,9 +23,9 @@ from jaxthermo.numerics.arrays import (
     total,
     vecmat,
 )
-from jaxthermo.numerics.linear import matrix_of, solve_general
+from jaxthermo.numerics.linear import matrix_of
 from jaxthermo.numerics.logarithm import log
-from jaxthermo.numerics.roots import implicit_root, newton
+from jaxthermo.numerics.roots import implicit_root, newton, with_exchanges
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.simplex import survey_grid
 from jaxthermo.numerics.status import Status, flag
@@ -59,7 +59,7 @@ def plait_point(
         (root, apart), _ = lax.scan(try_start, (fallback, jnp.full_like(near[0], jnp.inf)), starts)
         return root, apart < jnp.inf
 
-    root, is_found = implicit_root(residual, search, lax.stop_gradient(fallback), solve_general)
+    root, is_found = implicit_root(residual, search, lax.stop_gradient(fallback), with_exchanges)
     return liquid(root), flag(~is_found, Status.NO_SOLUTION)
 
 

@@ -12,11 +12,11 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
+from jaxthermo.equilibria.flash_equations import Equations
 from jaxthermo.equilibria.gibbs import SEED, Candidates, Split, minimise_gibbs
 from jaxthermo.equilibria.stability import THRESHOLD, Trial, search_trial
 from jaxthermo.equilibria.tangent import TangentPlane
-from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, smallest, total, vecmat
-from jaxthermo.numerics.linear import solve_general
+from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, smallest, total
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import TOLERANCE, implicit_root
 from jaxthermo.numerics.selection import choose, on_selected
@@ -49,30 +49,16 @@ def flash(candidates: Candidates, selected: Scalar) -> tuple[Split, Scalar]:
     zeros = jnp.zeros_like(candidates.z)
     fraction = (jnp.arange(phases) == ideal)[:, None] + zeros[:1]
     one_liquid = Split(fraction, jnp.zeros((phases, *zeros.shape)))
-
-    def packed(split: Split, potential: Vector) -> Vector:
-        return jnp.concatenate([*split.ln_K, potential, split.fraction])
-
-    def unpacked(unknowns: Vector) -> tuple[Split, Vector]:
-        ln_K = unknowns[: phases * count].reshape(phases, count, -1)
-        return Split(unknowns[-phases:], ln_K), unknowns[phases * count : -phases]
+    equations = Equations(candidates, phases)
 
     def search() -> tuple[Vector, Scalar]:
         end = _search(candidates, one_liquid, selected)
         is_found = end.done & end.converged
-        return packed(choose(is_found, end.split, one_liquid), end.potential), is_found
+        return equations.packed(choose(is_found, end.split, one_liquid), end.potential), is_found
 
-    def residual(unknowns: Vector) -> Vector:
-        split, potential = unpacked(unknowns)
-        is_present = split.fraction > 0
-        potentials = jax.vmap(candidates.potential)(jnp.arange(phases), split.ln_K)
-        mismatch = jnp.where(is_present[:, None], potentials - potential[None], split.ln_K)
-        balance = vecmat(split.fraction, jnp.exp(split.ln_K)) - 1
-        sums = jnp.where(is_present, 1 - total(split.compositions(candidates.z), 1), split.fraction)
-        return jnp.concatenate([*mismatch, balance, sums])
-
-    root, converged = implicit_root(residual, search, packed(one_liquid, zeros), solve_general)
-    split, _ = unpacked(root)
+    fallback = equations.packed(one_liquid, zeros)
+    root, converged = implicit_root(equations.residual, search, fallback, equations.solve)
+    split, _ = equations.unpacked(root)
     is_crowded = total((split.fraction[ideal:] > 0).astype(int)) > MOST_LIQUIDS
     status = first_failure(
         flag(~converged, Status.NOT_CONVERGED), flag(is_crowded, Status.TOO_MANY_LIQUIDS)

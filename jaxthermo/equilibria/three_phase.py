@@ -26,8 +26,7 @@ from jaxthermo.numerics.arrays import (
     total,
     vecmat,
 )
-from jaxthermo.numerics.linear import solve_general
-from jaxthermo.numerics.roots import found_root, newton
+from jaxthermo.numerics.roots import found_root, newton, with_exchanges
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
 
@@ -75,7 +74,7 @@ def three_phase_pressure(
     status = first_failure(status, flag(~converged, Status.NOT_CONVERGED))
     is_found = status == int(Status.OK)
     root = found_root(
-        partial(_residual, line, z), root, is_found, jnp.zeros_like(root), solve_general
+        partial(_residual, line, z), root, is_found, jnp.zeros_like(root), with_exchanges
     )
 
     x, ln_P = z[None] * jnp.exp(root[:-2].reshape(3, *z.shape)), root[-1]

@@ -10,6 +10,7 @@ from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matv
 from jaxthermo.numerics.storage import stored
 
 _SMALLEST_PIVOT = 1e-14
+_LONGEST_CHAIN = 3  # of steps that XLA may fuse; the code for more grows exponentially
 
 
 def matrix_of(linear_map: Callable[[Vector], Vector], like: Vector) -> Matrix:
@@ -29,11 +30,9 @@ def solve(matrix: Matrix, rhs: Vector, *, force_positive: bool = False) -> Vecto
     if len(rhs) == 1:
         return head
     row, column = matrix[0, 1:] * inverse, matrix[1:, 0]
-    tail = solve(
-        matrix[1:, 1:] - column[:, None] * row[None],
-        rhs[1:] - column * head,
-        force_positive=force_positive,
-    )
+    kept = stored if len(rhs) > _LONGEST_CHAIN else lambda array: array
+    rest = kept(matrix[1:, 1:] - column[:, None] * row[None]), kept(rhs[1:] - column * head)
+    tail = kept(solve(*rest, force_positive=force_positive))
     return jnp.concatenate([head - dot(row, tail)[None], tail])
 
 

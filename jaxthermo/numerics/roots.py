@@ -1,25 +1,36 @@
 """The implicit-function rule that every solver shares, and the plain root finders."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import jax
 import jax.numpy as jnp
 from jax import lax
 
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, largest
+from jaxthermo.numerics.arrays import Scalar, Vector, largest
 from jaxthermo.numerics.linear import matrix_of, solve, solve_general
 from jaxthermo.numerics.selection import choose
 
 TOLERANCE = 1e-11
 _MAX_STEPS, _PLAIN_STEPS = 80, 30
 
+# Given the residual's derivative and a right-hand side.
+TangentSolve: TypeAlias = Callable[[Callable[[Vector], Vector], Vector], Vector]
+
+
+def without_exchanges(derivative: Callable[[Vector], Vector], rhs: Vector) -> Vector:
+    return solve(matrix_of(derivative, rhs), rhs)
+
+
+def with_exchanges(derivative: Callable[[Vector], Vector], rhs: Vector) -> Vector:
+    return solve_general(matrix_of(derivative, rhs), rhs)
+
 
 def implicit_root(
     residual: Callable[[Vector], Vector],
     search: Callable[[], tuple[Vector, Scalar]],
     fallback: Vector,
-    linear_solve: Callable[[Matrix, Vector], Vector] = solve,
+    tangent_solve: TangentSolve = without_exchanges,
 ) -> tuple[Vector, Scalar]:
     """A root of `residual`, and whether it was found.
 
@@ -32,9 +43,6 @@ def implicit_root(
         root, converged = search()
         return jnp.where(jnp.isfinite(root), root, fallback), converged.astype(float)
 
-    def tangent_solve(linear_map: Callable[[Vector], Vector], rhs: Vector) -> Vector:
-        return linear_solve(matrix_of(linear_map, rhs), rhs)
-
     root, converged = lax.custom_root(
         residual, fallback, guarded_search, tangent_solve, has_aux=True
     )
@@ -46,7 +54,7 @@ def found_root(
     root: Vector,
     is_found: Scalar,
     fallback: Vector,
-    linear_solve: Callable[[Matrix, Vector], Vector] = solve,
+    tangent_solve: TangentSolve = without_exchanges,
 ) -> Vector:
     """`implicit_root` for a search that is over. A state that failed gets no derivative."""
     root = lax.stop_gradient(choose(is_found, root, fallback))
@@ -54,7 +62,7 @@ def found_root(
     def regular(unknowns: Vector) -> Vector:
         return choose(is_found, residual(unknowns), unknowns - root)
 
-    return implicit_root(regular, lambda: (root, is_found), root, linear_solve)[0]
+    return implicit_root(regular, lambda: (root, is_found), root, tangent_solve)[0]
 
 
 def newton(
@@ -65,7 +73,7 @@ def newton(
     def step(state: tuple[Vector, Scalar, jax.Array]) -> tuple[Vector, Scalar, jax.Array]:
         point, _, steps = state
         value, derivative = jax.linearize(residual, point)
-        change = -solve_general(matrix_of(derivative, point), value)
+        change = -with_exchanges(derivative, value)
         converged = largest(jnp.abs(value)) < 10 * TOLERANCE
         change /= jnp.maximum(1.0, largest(jnp.abs(change[:damped])))[None]
         return choose(converged, point, point + change), converged, steps + 1
