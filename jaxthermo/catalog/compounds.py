@@ -55,6 +55,7 @@ def identify(name: str) -> Compound | None:
     return Compound(found.CASs, found.common_name, found.formula, found.MW / 1000)
 
 
+@cache  # each datum that a compound lacks asks, and the search takes a third of a second
 def why_unknown(name: str) -> str:
     from chemicals import identifiers
 
