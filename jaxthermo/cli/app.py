@@ -17,15 +17,17 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("demo")(demo.run)
-app.command("show")(show.run)
-app.command("eval")(evaluate.run)
-app.command("fit")(fit.run)
-app.command("suggest")(suggest.run)
-app.command("diagram")(diagram.run)
-app.command("screen")(screen.run)
-app.command("match")(match.run)
-app.command("evaporate")(evaporate.run)
+app.command("demo", short_help="Sweep and fit an inhaler formulation.")(demo.run)
+app.command("show", short_help="Print a system's parameters and their sources.")(show.run)
+app.command("eval", short_help="Calculate properties on a grid, or at a file's states.")(
+    evaluate.run
+)
+app.command("fit", short_help="Fit a system's parameters to measurements.")(fit.run)
+app.command("suggest", short_help="Choose what to measure next.")(suggest.run)
+app.command("diagram", short_help="Draw a phase diagram.")(diagram.run)
+app.command("screen", short_help="Rank solvents and blends for a solute.")(screen.run)
+app.command("match", short_help="Find the formulation that meets targets.")(match.run)
+app.command("evaporate", short_help="Follow a droplet as its propellant boils off.")(evaporate.run)
 
 
 def main(arguments: list[str] | None = None) -> None:

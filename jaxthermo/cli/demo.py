@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 def run(
     output: Annotated[
-        Path, typer.Option("--output", "-o", help="Where to write the figure: .png, .pdf or .svg.")
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Where to write the figure: .png, .pdf or .svg."
+        ),
     ] = Path("jaxthermo-demo.png"),
 ) -> None:
     """Sweep and fit an inhaler formulation, HFA134a + ethanol, and draw the result."""

@@ -77,6 +77,7 @@ def run(
         typer.Option(
             "--output",
             "-o",
+            metavar="FILE",
             help="A figure (.png, .pdf, .svg) or its data (.csv, .tsv, .parquet). Repeatable; "
             "diagram.png by default.",
         ),

@@ -83,7 +83,10 @@ def run(
         Path | None, typer.Option(help="Write the errors, parameters and plots to an .html file.")
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write the fitted system to this file.")
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write the fitted system to this file."
+        ),
     ] = None,
 ) -> None:
     """Fit a system's parameters to measurements."""

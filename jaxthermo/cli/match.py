@@ -10,7 +10,7 @@ from jaxthermo.cli import options
 from jaxthermo.cli.console import deliver, say
 from jaxthermo.errors import InputError
 
-_LIMITS = "a value, or limits low:high"
+_LIMITS = "A value, or limits low:high"
 
 
 def _repeated(flag: str, metavar: str, text: str) -> Any:

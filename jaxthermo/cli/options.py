@@ -53,7 +53,10 @@ MassFractions = Annotated[
 TableOutput = Annotated[
     Path | None,
     typer.Option(
-        "--output", "-o", help="A .csv, .tsv, .xlsx or .parquet file, instead of printing."
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="A .csv, .tsv, .xlsx or .parquet file, instead of printing.",
     ),
 ]
 Units = Annotated[
