@@ -47,7 +47,7 @@ def compare(work: str, system: jt.System, function: Callable[..., jax.Array]) ->
         lambda: gradient(system, *states),
         lambda: value(system, *states),
         lambda: function(system, *states),
-        rounds=5,
+        rounds=3,
         repeats=1,
     )
     against = "the value, both under `jit`"

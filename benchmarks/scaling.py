@@ -1,8 +1,10 @@
-"""Cost against the size of a batch, the number of components and of cores. For the notebook."""
+"""Cost against the size of a batch, the number of components and of cores. It needs Linux."""
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,11 +13,13 @@ import jaxthermo as jt
 from benchmarks.liquids import random_states
 from benchmarks.report import Line
 from benchmarks.timing import best_seconds, timed
+from jaxthermo.numerics.executor import thread_count
 from tests.support.systems import random_system
 
 WORKS: dict[str, Callable[..., Any]] = {"ln_gamma": jt.ln_gamma, "flash": jt.flash}
 SIZES = [10**power for power in range(8)]
 COMPONENTS = 2, 3, 5, 8, 12, 20
+CORES = sorted({min(2**power, thread_count()) for power in range(10)})
 USUAL = {"ln_gamma": 500_000, "flash": 20_000}
 
 
@@ -27,16 +31,16 @@ def run() -> list[Line]:
         work(x[:1], T[:1])
         curves = {
             "states": {size: per_state(work, x[:size], T[:size]) for size in SIZES},
-            "cores": by_cores(work, x[: 5 * usual], T[: 5 * usual]),
+            "cores": {one: on_cores(one, work, x[: 5 * usual], T[: 5 * usual]) for one in CORES},
             "components": {},
             "first call": {},
         }
         for count in COMPONENTS:
             names = [f"synthetic {number}" for number in range(count)]
             work = partial(function, random_system("uniquac", count, 0, names))
-            states = random_states(usual if count < 8 else usual // 5, count)
+            states = random_states(4 * usual // count**2, count)
             curves["first call"][count] = timed(partial(work, *(one[:1] for one in states)))[1]
-            curves["components"][count] = per_state(work, *states)
+            curves["components"][count] = on_cores(1, work, *states)
         lines.append(Line(name, "", numbers=curves))
     return lines
 
@@ -47,10 +51,15 @@ def per_state(work: Callable[..., Any], x: np.ndarray, T: np.ndarray) -> float:
     return min([first, *best_seconds(call, rounds=3, repeats=1)] if first < 1 else [first]) / len(T)
 
 
-def by_cores(work: Callable[..., Any], x: np.ndarray, T: np.ndarray) -> dict[int, float]:
-    cores = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
-    seconds = {}
-    for count in sorted({min(2**power, len(cores)) for power in range(10)} - {0}):
-        os.sched_setaffinity(0, cores[:count])
-        seconds[count] = per_state(work, x, T)
+def on_cores(count: int, work: Callable[..., Any], x: np.ndarray, T: np.ndarray) -> float:
+    everywhere = sorted(os.sched_getaffinity(0))
+
+    def confine(cores: list[int]) -> None:
+        for thread in Path("/proc/self/task").iterdir():
+            with suppress(ProcessLookupError):
+                os.sched_setaffinity(int(thread.name), cores)
+
+    confine(everywhere[:count])
+    seconds = per_state(work, x, T)
+    confine(everywhere)
     return seconds
