@@ -40,6 +40,8 @@ def run() -> list[Line]:
             work = partial(function, random_system("uniquac", count, 0, names))
             states = random_states(4 * usual // count**2, count)
             curves["first call"][count] = timed(partial(work, *(one[:1] for one in states)))[1]
+            if count == 3:
+                del curves["first call"][count]  # that program is compiled already
             curves["components"][count] = on_cores(1, work, *states)
         lines.append(Line(name, "", numbers=curves))
     return lines
