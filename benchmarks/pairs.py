@@ -3,11 +3,11 @@
 import numpy as np
 
 from benchmarks.report import Line
+from jaxthermo.building import imitation, pairs
+from jaxthermo.building.components import Component, resolve
+from jaxthermo.building.schema import ComponentSpec
 from jaxthermo.catalog.published import published_energies, published_k, thermo_table
 from jaxthermo.errors import InputError
-from jaxthermo.io.building import imitation, pairs
-from jaxthermo.io.building.components import Component, resolve
-from jaxthermo.io.schema import ComponentSpec
 
 
 def run() -> list[Line]:

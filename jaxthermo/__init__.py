@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import jax
 
+from jaxthermo.building.description import describe
 from jaxthermo.equilibria.cloud import Transition
 from jaxthermo.errors import InputError, ModelWarning
-from jaxthermo.io.description import describe
+from jaxthermo.measurements.bench import capillary_surface_tension, correct_for_headspace
 from jaxthermo.numerics.status import Status
 from jaxthermo.properties.bubbles import bubble_pressure, bubble_temperature
 from jaxthermo.properties.functions import (
@@ -34,23 +35,21 @@ from jaxthermo.properties.phases import (
     stability,
     three_phase_pressure,
 )
-from jaxthermo.properties.reduction import capillary_surface_tension, correct_for_headspace
 from jaxthermo.properties.solubility import crossover_pressure, saturation_temperature, solubility
 from jaxthermo.systems.system import System
 
 if TYPE_CHECKING:
+    from jaxthermo.building.adding import add_components
+    from jaxthermo.building.borrowing import borrow
+    from jaxthermo.building.system_file import load, save, system
     from jaxthermo.catalog.fedors import fedors
     from jaxthermo.catalog.fragments import groups
     from jaxthermo.catalog.solvents import solvents
     from jaxthermo.fitting.bands import band
     from jaxthermo.fitting.comparison import compare
     from jaxthermo.fitting.fit import fit
-    from jaxthermo.io.adding import add_components
-    from jaxthermo.io.borrowing import borrow
-    from jaxthermo.io.measurement_tables import read_measurements
-    from jaxthermo.io.measurements import Measurements
-    from jaxthermo.io.system_file import load, save, system
-    from jaxthermo.io.thermoml.tables import read_thermoml
+    from jaxthermo.measurements.points import Measurements
+    from jaxthermo.measurements.reading import read_measurements
     from jaxthermo.plots.plot import plot
     from jaxthermo.plots.report import report
     from jaxthermo.studies.diagrams.binary import binary_diagram
@@ -62,6 +61,7 @@ if TYPE_CHECKING:
     from jaxthermo.studies.screening.screen import screen
     from jaxthermo.studies.suggest import suggest
     from jaxthermo.studies.sweep import sweep
+    from jaxthermo.tables.thermoml.data_sets import read_thermoml
 
 jax.config.update("jax_enable_x64", True)
 # Handing a call to another thread takes ten times as long as a state does. We have our own threads.
@@ -132,8 +132,8 @@ __all__ = [
 
 # These bring in heavy libraries, so they are imported on first use.
 _LAZY = {
-    "add_components": "io.adding",
-    "borrow": "io.borrowing",
+    "add_components": "building.adding",
+    "borrow": "building.borrowing",
     "groups": "catalog.fragments",
     "solvents": "catalog.solvents",
     "screen": "studies.screening.screen",
@@ -149,14 +149,14 @@ _LAZY = {
     "binary_diagram": "studies.diagrams.binary",
     "solubility_diagram": "studies.diagrams.solubility",
     "ternary_diagram": "studies.diagrams.ternary",
-    "Measurements": "io.measurements",
-    "read_measurements": "io.measurement_tables",
-    "read_thermoml": "io.thermoml.tables",
+    "Measurements": "measurements.points",
+    "read_measurements": "measurements.reading",
+    "read_thermoml": "tables.thermoml.data_sets",
     "band": "fitting.bands",
     "compare": "fitting.comparison",
-    "load": "io.system_file",
-    "save": "io.system_file",
-    "system": "io.system_file",
+    "load": "building.system_file",
+    "save": "building.system_file",
+    "system": "building.system_file",
 }
 
 if not TYPE_CHECKING:

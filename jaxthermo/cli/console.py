@@ -44,7 +44,7 @@ def print_table(
 
 def deliver(frame: "pd.DataFrame", output: Path | None, rows: str) -> None:
     """To a file, to a reader, or as CSV to a pipe. `rows` says what they are."""
-    from jaxthermo.io import result_files
+    from jaxthermo.tables import result_files
 
     if output is not None:
         result_files.write_results([frame], output)

@@ -80,10 +80,10 @@ def run(
     ] = None,
 ) -> None:
     """Draw a phase diagram: ternary, T-x-y, P-x-y, T-x, P-T, or solubility in mixed solvents."""
-    from jaxthermo.io import result_files
-    from jaxthermo.io.system_file import load
+    from jaxthermo.building.system_file import load
     from jaxthermo.plots.plot import plot
     from jaxthermo.studies.tabulate import noting_loans
+    from jaxthermo.tables import result_files
 
     outputs = outputs or [Path("diagram.png")]
     for output in outputs:
@@ -153,9 +153,9 @@ def _cloud(
     P: str | None,
     options: dict[str, Any],
 ) -> Any:
-    from jaxthermo.io.states import liquids
     from jaxthermo.studies.diagrams.cloud import cloud_diagram
     from jaxthermo.studies.grid import all_states, grid_of
+    from jaxthermo.tables.states import liquids
 
     if not feeds or ":" not in (T or ""):
         raise InputError(

@@ -33,8 +33,8 @@ def run(
     figure: options.FigureOutput = None,
 ) -> None:
     """Follow a droplet's composition and properties as its propellant boils off."""
-    from jaxthermo.io import result_files
     from jaxthermo.studies.evaporation import evaporation_path
+    from jaxthermo.tables import result_files
 
     files.check_writable(figure, files.FIGURES)
     files.check_writable(output, result_files.TABLES)

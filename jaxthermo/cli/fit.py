@@ -86,10 +86,10 @@ def run(
     ] = None,
 ) -> None:
     """Fit a system's parameters to measurements."""
+    from jaxthermo.building.system_file import load, save
     from jaxthermo.fitting import comparison
     from jaxthermo.fitting.cross_validation import check_grouping
     from jaxthermo.fitting.fit import fit
-    from jaxthermo.io.system_file import load, save
 
     priors = assignments(prior, "--prior", "NAME=SD", "NAME=MEAN:SD")
     settings: dict[str, Any] = {
@@ -167,7 +167,7 @@ def _stoppable() -> Iterator[None]:
 
 
 def _keep(result: "FitResult", output: Path) -> None:
-    from jaxthermo.io.system_file import save
+    from jaxthermo.building.system_file import save
 
     numbers = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
     paths = (output.with_suffix(f".interrupted{number}.toml") for number in numbers)

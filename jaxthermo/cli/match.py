@@ -68,10 +68,11 @@ def run(
     output: options.TableOutput = None,
 ) -> None:
     """Find the composition, and T or P, that best meets targets for its properties."""
-    from jaxthermo.io import files, result_files
-    from jaxthermo.io.system_file import load
+    from jaxthermo.building.system_file import load
+    from jaxthermo.io import files
     from jaxthermo.studies.matching.match import match
     from jaxthermo.studies.matching.targets import TOLERANCE
+    from jaxthermo.tables import result_files
 
     files.check_writable(output, result_files.TABLES)
     wanted = dict(map(_target, targets))

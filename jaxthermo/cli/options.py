@@ -114,16 +114,16 @@ def repeatable(metavar: str, meaning: str, *flags: str) -> Any:
 
 def loaded(name: str, borrowed: list[str] | None, added: list[str] | None) -> System:
     """Borrowed first, so that what is added is paired with the new compound itself."""
-    from jaxthermo.io.system_file import load
+    from jaxthermo.building.system_file import load
 
     lenders = by_name(borrowed, "--borrow", "NEW=LENDER, such as HFA152a=HFA134a")
     system = load(name)
     if lenders:
-        from jaxthermo.io.borrowing import borrow
+        from jaxthermo.building.borrowing import borrow
 
         system = borrow(system, lenders)
     if added:
-        from jaxthermo.io.adding import add_components
+        from jaxthermo.building.adding import add_components
 
         system = add_components(system, added)
     return system
@@ -145,8 +145,8 @@ def by_name(
 
 def one_state(system: System, flags: str, **given: Any) -> np.ndarray:
     """The mole fractions that options such as --w ethanol=10% give."""
-    from jaxthermo.io.states import liquids
     from jaxthermo.studies.grid import all_states, grid_of
+    from jaxthermo.tables.states import liquids
 
     if len(system.components) == 1 and not any(given.values()):
         return np.ones(1)

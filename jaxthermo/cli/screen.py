@@ -101,8 +101,8 @@ def run(
     ] = False,
 ) -> None:
     """Rank solvents and blends for dissolving or crystallising a solute."""
-    from jaxthermo.io import result_files
     from jaxthermo.studies.screening.screen import screen
+    from jaxthermo.tables import result_files
 
     files.check_writable(figure, files.FIGURES)
     files.check_writable(not_evaluated, result_files.TABLES)

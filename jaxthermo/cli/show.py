@@ -5,9 +5,9 @@ import math
 from pathlib import Path
 from typing import Any
 
+from jaxthermo.building.description import describe
 from jaxthermo.cli import options
 from jaxthermo.cli.console import print_table, say
-from jaxthermo.io.description import describe
 from jaxthermo.systems.assumptions import ABOUT_DATA, in_words
 from jaxthermo.systems.system import record_of
 
@@ -16,7 +16,7 @@ def run(
     system_name: options.SystemName, borrow: options.Borrowed = None, add: options.Added = None
 ) -> None:
     """Print a system's parameters with their sources and ranges, or what a ThermoML file holds."""
-    from jaxthermo.io.thermoml.tables import is_thermoml, read_thermoml
+    from jaxthermo.tables.thermoml.data_sets import is_thermoml, read_thermoml
 
     if is_thermoml(Path(system_name)):
         say(repr(read_thermoml(system_name)))

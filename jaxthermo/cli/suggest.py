@@ -46,14 +46,15 @@ def run(
     output: options.TableOutput = None,
 ) -> None:
     """Choose the measurements that most reduce a fitted system's uncertainty in a region."""
-    from jaxthermo.io import files, result_files
-    from jaxthermo.io.states import index_of, liquids
-    from jaxthermo.io.system_file import load
+    from jaxthermo.building.system_file import load
+    from jaxthermo.io import files
     from jaxthermo.properties.functions import mass_fractions
     from jaxthermo.properties.solubility import default_solute
     from jaxthermo.studies.grid import all_states
     from jaxthermo.studies.suggest import suggest
     from jaxthermo.studies.sweep import source_of
+    from jaxthermo.tables import result_files
+    from jaxthermo.tables.states import index_of, liquids
 
     sizes = dict(map(_noise, noise or ()))
     files.check_writable(output, result_files.TABLES)

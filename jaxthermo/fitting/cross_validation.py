@@ -13,7 +13,7 @@ from jaxthermo.fitting.kinds import OnePhase
 from jaxthermo.fitting.problem import Problem, compared_at
 from jaxthermo.fitting.sets import DataSet
 from jaxthermo.fitting.verdict import failures
-from jaxthermo.io.headers import folded
+from jaxthermo.tables.headers import folded
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from jaxthermo.building.description import current_facts
 from jaxthermo.errors import InputError, warn, whole_number
 from jaxthermo.fitting import verdict
 from jaxthermo.fitting.covariance import estimate_covariance
@@ -20,7 +21,6 @@ from jaxthermo.fitting.search import Outcome
 from jaxthermo.fitting.sets import data_sets
 from jaxthermo.fitting.stored import credited, fit_table
 from jaxthermo.fitting.variables import free_variables
-from jaxthermo.io.description import current_facts
 from jaxthermo.numerics.status import Status
 from jaxthermo.properties.assumed import assumed
 from jaxthermo.systems.assumptions import say, says_once

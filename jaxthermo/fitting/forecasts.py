@@ -9,7 +9,7 @@ from jaxthermo.fitting.duals import Dual
 from jaxthermo.fitting.kinds import KINDS, Kind
 from jaxthermo.fitting.splits import one_phase_states
 from jaxthermo.fitting.trials import Trials
-from jaxthermo.io.measurements import Points
+from jaxthermo.measurements.points import Points
 from jaxthermo.properties.evaluate import evaluate, require_for
 from jaxthermo.properties.phases import flash_entry
 from jaxthermo.properties.registry import MEASURABLE, for_system

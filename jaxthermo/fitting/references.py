@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from jaxthermo.building.system_file import built
 from jaxthermo.constants import REFERENCE_TEMPERATURE
 from jaxthermo.errors import InputError
 from jaxthermo.fitting.sets import DataSet
-from jaxthermo.io.system_file import built
 from jaxthermo.properties.evaluate import evaluate
 from jaxthermo.properties.registry import PROPERTIES
 from jaxthermo.systems.assumptions import gathering

@@ -14,9 +14,9 @@ from jaxthermo.fitting.objective import Compared
 from jaxthermo.fitting.problem import Problem
 from jaxthermo.fitting.search import Outcome
 from jaxthermo.fitting.verdict import correlations
-from jaxthermo.io.headers import CONDITION_UNITS
 from jaxthermo.numerics.status import Status
 from jaxthermo.systems.system import System, record_of
+from jaxthermo.tables.headers import CONDITION_UNITS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,8 +12,8 @@ from jaxthermo.errors import InputError, did_you_mean
 from jaxthermo.fitting import duals
 from jaxthermo.fitting.duals import Dual
 from jaxthermo.fitting.kinds import KINDS, Kind, OnePhase, kind_name
-from jaxthermo.io.measurement_tables import read_measurements
-from jaxthermo.io.measurements import Measurements, Points, points_of
+from jaxthermo.measurements.points import Measurements, Points, points_of
+from jaxthermo.measurements.reading import read_measurements
 from jaxthermo.properties.evaluate import require_for
 from jaxthermo.properties.states import check_values
 from jaxthermo.systems.system import System, mixture_of

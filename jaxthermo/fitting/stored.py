@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from jaxthermo.building.description import current_facts
+from jaxthermo.building.schema import FitSpec
 from jaxthermo.errors import InputError
 from jaxthermo.fitting.covariance import Covariance
 from jaxthermo.fitting.objective import Objective
-from jaxthermo.io.description import current_facts
-from jaxthermo.io.schema import FitSpec
 from jaxthermo.systems.system import System, mixture_of, record_of
 
 

@@ -1,1 +1,1 @@
-"""Files and units: system files, tables of states and measurements, and tables of results."""
+"""Files, numbers and units as people write them."""

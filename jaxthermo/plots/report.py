@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from jaxthermo.building.description import current_facts
 from jaxthermo.fitting.errors import rounded
 from jaxthermo.fitting.result import FitResult, split_counts, workings_of
 from jaxthermo.io import files
-from jaxthermo.io.description import current_facts
 from jaxthermo.plots.fit import fit_figure
 from jaxthermo.systems.system import record_of
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from jaxthermo.errors import InputError
 from jaxthermo.io.fractions import fraction_per_unit
-from jaxthermo.io.headers import CONDITION_UNITS
 from jaxthermo.io.units import convert, parse_number
 from jaxthermo.properties.states import as_array
+from jaxthermo.tables.headers import CONDITION_UNITS
 
 _END_OF_NUMBERS = re.compile(r"(?![\d.,:+\-\s]|(?<=[\d.])[eE][+\-]?\d)")
 _FORMS = "a value, a list a,b,c or a range first:last:count, with an optional unit"

@@ -8,12 +8,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from jaxthermo.errors import InputError, warn, whole_number
-from jaxthermo.io.headers import BASES, CONDITION_UNITS
-from jaxthermo.io.states import index_of, with_balance
 from jaxthermo.numerics.simplex import onto_simplex, quasi_random, simplex_rows, simplex_size
 from jaxthermo.properties.states import check_condition, check_fractions
 from jaxthermo.studies.axes import Axis, condition_axis, fraction_axis
 from jaxthermo.systems.system import System, mixture_of
+from jaxthermo.tables.headers import BASES, CONDITION_UNITS
+from jaxthermo.tables.states import index_of, with_balance
 
 States: TypeAlias = dict[str, np.ndarray]
 

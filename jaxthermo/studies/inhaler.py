@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxthermo.building.system_file import load
 from jaxthermo.fitting.fit import fit
 from jaxthermo.fitting.result import FitResult
-from jaxthermo.io.measurement_tables import read_measurements
-from jaxthermo.io.measurements import Measurements
-from jaxthermo.io.system_file import load
+from jaxthermo.measurements.points import Measurements
+from jaxthermo.measurements.reading import read_measurements
 from jaxthermo.properties.evaluate import evaluate
 from jaxthermo.properties.functions import mole_fractions
 from jaxthermo.properties.registry import PROPERTIES

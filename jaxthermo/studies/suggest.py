@@ -14,7 +14,7 @@ from jaxthermo.fitting.result import state_columns
 from jaxthermo.fitting.sets import MOST_POINTS, blaming
 from jaxthermo.fitting.stored import StoredFit, stored_fit
 from jaxthermo.fitting.trials import Model, Trials
-from jaxthermo.io.measurements import Measurements, points_of
+from jaxthermo.measurements.points import Measurements, points_of
 from jaxthermo.properties.states import check_values
 from jaxthermo.studies.design import best_design, covariance_after
 from jaxthermo.systems.assumptions import says_once

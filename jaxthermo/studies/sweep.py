@@ -9,12 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from jaxthermo.building.description import set_parameters
 from jaxthermo.errors import InputError, as_list
-from jaxthermo.io.description import set_parameters
 from jaxthermo.io.files import check_apart
-from jaxthermo.io.headers import STATE_KEYS
-from jaxthermo.io.states import index_of
-from jaxthermo.io.table_files import read_table
 from jaxthermo.properties.registry import OVER_ALL_LIQUIDS, PROPERTIES, find_property
 from jaxthermo.properties.solubility import default_solute
 from jaxthermo.studies.grid import Grid, Listed, grid_of, report_left_out
@@ -24,6 +21,9 @@ from jaxthermo.studies.runs.selection import selection_of
 from jaxthermo.studies.runs.store import FromTheCatalog
 from jaxthermo.studies.tabulate import report_tally, tabulate
 from jaxthermo.systems.system import System, record_of
+from jaxthermo.tables.headers import STATE_KEYS
+from jaxthermo.tables.sources import read_table
+from jaxthermo.tables.states import index_of
 
 _USUAL_LIMIT = 1_000_000_000
 _CHUNK = 1 << 18  # states; an unfinished run resumes only with the same
@@ -143,7 +143,7 @@ class _Sweep:
         document = record_of(self.system).document
 
         def formerly() -> Iterator[Any]:
-            from jaxthermo.io.building.former import former_parameters  # it loads the catalog
+            from jaxthermo.building.former import former_parameters  # it loads the catalog
 
             return ([document, one] for one in former_parameters(self.system))
 

@@ -9,8 +9,6 @@ import numpy as np
 import pandas as pd
 
 from jaxthermo.errors import InputError, warn
-from jaxthermo.io.headers import CONDITION_UNITS
-from jaxthermo.io.states import arguments_for, solute_for
 from jaxthermo.io.units import convert, is_convertible
 from jaxthermo.properties.evaluate import evaluate
 from jaxthermo.properties.failures import failure_summary, first_reason
@@ -19,6 +17,8 @@ from jaxthermo.properties.results import STATUS_NAMES, TRANSITION_NAMES
 from jaxthermo.studies.runs.job import Chunk, Tally
 from jaxthermo.systems.assumptions import Note, gathering, say
 from jaxthermo.systems.system import System, mixture_of, record_of, require
+from jaxthermo.tables.headers import CONDITION_UNITS
+from jaxthermo.tables.states import arguments_for, solute_for
 
 if TYPE_CHECKING:
     from jaxthermo.fitting.bands import Band

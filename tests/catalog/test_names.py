@@ -4,11 +4,11 @@ import pytest
 from CoolProp.CoolProp import get_fluid_param_string, get_global_param_string
 
 import jaxthermo as jt
+from jaxthermo.building import assemble
 from jaxthermo.catalog import curated
 from jaxthermo.catalog.bundled import bundled_table
 from jaxthermo.catalog.compounds import component_index, identify, read, why_unknown
 from jaxthermo.catalog.spelling import is_same_name, squeezed
-from jaxthermo.io.building import assemble
 from jaxthermo.studies.screening.compounds import solvent_of
 
 ETHANOL = "64-17-5"

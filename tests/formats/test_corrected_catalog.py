@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import jaxthermo as jt
-from jaxthermo.io.building import groups, solid
+from jaxthermo.building import groups, solid
 from jaxthermo.studies import sweep
 from jaxthermo.studies.runs import store
 from jaxthermo.systems.record import Fact

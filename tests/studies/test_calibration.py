@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import jaxthermo as jt
-from jaxthermo.io.solvent_tables import read_solubilities
+from jaxthermo.measurements.named_solvents import read_solubilities
 from jaxthermo.models.activity.shifted import Shifted
 from jaxthermo.systems.system import mixture_of
 from tests.support.drugs import trials

@@ -7,10 +7,10 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import jaxthermo as jt
-from jaxthermo.io import result_files
 from jaxthermo.studies import sweep
 from jaxthermo.studies.runs import run
 from jaxthermo.studies.screening import screen
+from jaxthermo.tables import result_files
 from tests.support.solvents import IBUPROFEN
 
 FORMATS = pytest.mark.parametrize("name", ["out.parquet", "out.csv", "out.tsv", "out.xlsx"])

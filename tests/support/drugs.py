@@ -7,7 +7,7 @@ from rdkit import Chem
 from scipy.stats import spearmanr
 
 from jaxthermo.catalog.compounds import identify
-from jaxthermo.io.solvent_tables import Solubility
+from jaxthermo.measurements.named_solvents import Solubility
 from jaxthermo.studies.screening import calibration, compounds
 from jaxthermo.studies.screening.library import library_of
 from jaxthermo.studies.screening.limits import Limits

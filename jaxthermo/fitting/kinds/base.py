@@ -8,10 +8,10 @@ from jaxthermo.errors import InputError
 from jaxthermo.fitting import duals
 from jaxthermo.fitting.duals import Dual
 from jaxthermo.fitting.trials import Prediction, Trials
-from jaxthermo.io.measurements import Points
-from jaxthermo.io.states import arguments_for, index_of, solute_for
+from jaxthermo.measurements.points import Points
 from jaxthermo.properties.registry import MEASURABLE, Property, for_system
 from jaxthermo.systems.system import System, mixture_of, require
+from jaxthermo.tables.states import arguments_for, index_of, solute_for
 
 _ABOVE_BOILING = 1.1  # a factor on a pressure that is only just enough to keep a liquid one
 

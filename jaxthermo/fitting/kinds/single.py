@@ -7,7 +7,7 @@ from jaxthermo.fitting import duals
 from jaxthermo.fitting.duals import Dual
 from jaxthermo.fitting.kinds.base import Kind
 from jaxthermo.fitting.trials import Prediction, Trials
-from jaxthermo.io.measurements import Points
+from jaxthermo.measurements.points import Points
 from jaxthermo.properties.registry import MEASURABLE, SUPERSATURATION, Property
 from jaxthermo.systems.system import System
 

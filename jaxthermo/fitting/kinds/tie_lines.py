@@ -6,7 +6,7 @@ from jaxthermo.errors import InputError
 from jaxthermo.fitting.duals import Dual
 from jaxthermo.fitting.kinds.base import Kind
 from jaxthermo.fitting.trials import Prediction, Trials
-from jaxthermo.io.measurements import Points
+from jaxthermo.measurements.points import Points
 from jaxthermo.numerics.status import Status
 from jaxthermo.properties.phases import flash_entry
 from jaxthermo.properties.registry import PROPERTIES, Property

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from jaxthermo.errors import InputError, warn
-from jaxthermo.io.headers import COMPOSITION_KEYS
-from jaxthermo.io.states import index_of, liquids
-from jaxthermo.io.table import Column, Table
-from jaxthermo.io.table_files import read_tables
-from jaxthermo.io.table_sets import of_column
+from jaxthermo.measurements.one_set import of_column
 from jaxthermo.properties.functions import mass_fractions
 from jaxthermo.properties.solubility import default_solute
 from jaxthermo.studies.diagrams.view import View
+from jaxthermo.tables.headers import COMPOSITION_KEYS
+from jaxthermo.tables.sources import read_tables
+from jaxthermo.tables.states import index_of, liquids
+from jaxthermo.tables.table import Column, Table
 
 _SAME_T, _SAME_P = 1.0, 0.02  # K, and relative
 

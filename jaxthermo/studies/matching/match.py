@@ -7,8 +7,6 @@ import numpy as np
 import pandas as pd
 
 from jaxthermo.errors import InputError, as_list, warn, whole_number
-from jaxthermo.io.headers import CONDITION_UNITS
-from jaxthermo.io.states import arguments_for, index_of, solute_for
 from jaxthermo.io.units import convert
 from jaxthermo.properties.assumed import assumed
 from jaxthermo.properties.evaluate import evaluate
@@ -23,6 +21,8 @@ from jaxthermo.studies.matching.targets import TOLERANCE, entry_for, targets_of
 from jaxthermo.studies.tabulate import noting_loans, shown_units
 from jaxthermo.systems.assumptions import say, says_once
 from jaxthermo.systems.system import System, record_of, require
+from jaxthermo.tables.headers import CONDITION_UNITS
+from jaxthermo.tables.states import arguments_for, index_of, solute_for
 
 _HOW = "solute='ketoprofen', or --solute"
 

@@ -8,7 +8,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxthermo.io.states import arguments_for
 from jaxthermo.numerics.arrays import dot
 from jaxthermo.numerics.blocks import Kernel
 from jaxthermo.numerics.executor import Program
@@ -18,6 +17,7 @@ from jaxthermo.properties.guards import guarded
 from jaxthermo.properties.registry import PROPERTIES, Property, for_system
 from jaxthermo.studies.matching.region import Region
 from jaxthermo.systems.system import System, mixture_of
+from jaxthermo.tables.states import arguments_for
 
 _BLOCK, _CHUNK = 16, 256
 

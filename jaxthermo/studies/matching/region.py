@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from jaxthermo.errors import InputError
-from jaxthermo.io.states import index_of
 from jaxthermo.numerics.simplex import quasi_random
 from jaxthermo.properties.states import check_condition
 from jaxthermo.studies.axes import condition_axis, fraction_axis, limits
 from jaxthermo.systems.system import System, mixture_of
+from jaxthermo.tables.states import index_of
 
 _ROUNDING = 1e-9
 _MOST_OPTIONAL = 5  # components whose every subset is tried

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 
 from jaxthermo.errors import InputError, ModelWarning, warn
-from jaxthermo.io.result_files import check_room
 from jaxthermo.studies.runs.job import Job, Tally
 from jaxthermo.studies.runs.store import Store, folder_of
+from jaxthermo.tables.result_files import check_room
 
 
 def quiet_sample(job: Job) -> pd.DataFrame:

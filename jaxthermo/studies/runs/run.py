@@ -15,13 +15,14 @@ from rich.console import Console
 from rich.progress import Progress
 
 from jaxthermo.errors import InputError, warn, whole_number
-from jaxthermo.io import files, result_files
+from jaxthermo.io import files
 from jaxthermo.studies.grid import MOST_IN_MEMORY
 from jaxthermo.studies.runs.cluster import on_cluster
 from jaxthermo.studies.runs.job import Chunk, Job, Tally
 from jaxthermo.studies.runs.kept import check_sheet, finished_tallies, quiet_sample, typed_like
 from jaxthermo.studies.runs.selection import Selection
 from jaxthermo.studies.runs.store import Store, folder_of
+from jaxthermo.tables import result_files
 
 _Watcher: TypeAlias = Callable[[pd.DataFrame], pd.DataFrame]
 

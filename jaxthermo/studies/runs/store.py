@@ -16,9 +16,9 @@ import pyarrow.parquet as pq
 
 from jaxthermo.errors import InputError, warn
 from jaxthermo.io import files
-from jaxthermo.io.result_files import write_results
 from jaxthermo.resources import DATA
 from jaxthermo.studies.runs.job import Chunk, Tally
+from jaxthermo.tables.result_files import write_results
 
 _FORMAT = 1
 _MANIFEST = "run.json"

@@ -14,7 +14,7 @@ from scipy import linalg, special, stats
 
 from jaxthermo.constants import REFERENCE_TEMPERATURE
 from jaxthermo.errors import InputError, warn
-from jaxthermo.io.solvent_tables import Solubility
+from jaxthermo.measurements.named_solvents import Solubility
 from jaxthermo.studies.screening.library import Library, size_of
 from jaxthermo.studies.screening.limits import Limits
 from jaxthermo.studies.screening.stack import Stack

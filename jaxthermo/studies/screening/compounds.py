@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from jaxthermo.building.components import Component, resolve
+from jaxthermo.building.groups import groups_of
+from jaxthermo.building.schema import FORMAT, validated
+from jaxthermo.building.system_file import Entry, plain
 from jaxthermo.catalog import solvents as listed
 from jaxthermo.catalog.compounds import read, why_unknown
 from jaxthermo.errors import InputError, did_you_mean, warn
-from jaxthermo.io.building.components import Component, resolve
-from jaxthermo.io.building.groups import groups_of
-from jaxthermo.io.schema import FORMAT, validated
-from jaxthermo.io.system_file import Entry, plain
 from jaxthermo.systems.record import NAMING
 
 # Our own sketch of a drug of 325 g/mol in Dortmund UNIFAC's groups: SYNTHETIC, and no compound.

@@ -9,15 +9,15 @@ from typing import Any
 import jax
 import numpy as np
 
+from jaxthermo.building.components import Component, pure_liquids
+from jaxthermo.building.groups import groups_of
+from jaxthermo.building.solid import build_solids, melting_facts
 from jaxthermo.catalog.compounds import WATER
 from jaxthermo.catalog.constants import room_density
 from jaxthermo.catalog.group_tables import PREDICTED, GroupTable, classic, group_table
 from jaxthermo.catalog.solvents import ich_class
 from jaxthermo.constants import REFERENCE_TEMPERATURE
 from jaxthermo.errors import InputError, warn
-from jaxthermo.io.building.components import Component, pure_liquids
-from jaxthermo.io.building.groups import groups_of
-from jaxthermo.io.building.solid import build_solids, melting_facts
 from jaxthermo.models.activity.unifac import UNIFAC, DortmundUNIFAC
 from jaxthermo.models.pure import Correlation
 from jaxthermo.models.solid import PureSolids

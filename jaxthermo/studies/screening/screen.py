@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jaxthermo.building.components import Component
+from jaxthermo.building.system_file import Entry, system
 from jaxthermo.catalog.group_tables import GROUP_MODELS, classic
 from jaxthermo.errors import InputError, as_list, did_you_mean, warn, whole_number
-from jaxthermo.io.building.components import Component
 from jaxthermo.io.files import check_apart
-from jaxthermo.io.solvent_tables import Solubility, read_solubilities
-from jaxthermo.io.system_file import Entry, system
 from jaxthermo.io.units import in_si
+from jaxthermo.measurements.named_solvents import Solubility, read_solubilities
 from jaxthermo.properties.states import check_condition
 from jaxthermo.studies.axes import Axis, condition_axis
 from jaxthermo.studies.runs.job import Tally

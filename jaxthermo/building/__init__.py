@@ -1,0 +1,1 @@
+"""A `System` from a file or arguments, with the catalog filling the gaps; and back to a file."""

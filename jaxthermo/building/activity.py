@@ -1,0 +1,87 @@
+"""The [activity] section."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+
+from jaxthermo.building import groups
+from jaxthermo.building.components import Component, numbers
+from jaxthermo.building.fields import allow_only
+from jaxthermo.building.imitation import MODELS
+from jaxthermo.building.pairs import supplied_energies
+from jaxthermo.building.schema import ActivitySpec, EnergyPair, PairSpec
+from jaxthermo.building.section import Section, absent_pairs, component_pairs, taken_as_zero
+from jaxthermo.building.sizes import SIZES, settle_sizes
+from jaxthermo.catalog.group_tables import GROUP_MODELS
+from jaxthermo.catalog.published import Energies
+from jaxthermo.constants import GAS_CONSTANT
+from jaxthermo.errors import InputError
+from jaxthermo.io.units import convert
+from jaxthermo.models.activity.ideal import Ideal
+
+NO_ACTIVITY = (
+    'The system has no activity model. Choose one, such as activity="unifac", '
+    'or "ideal" for Raoult\'s law.'
+)
+_CUSTOMARY_ALPHA = 0.3  # for a pair taken as zero, where it has no effect until a fit
+
+
+def build_activity(spec: ActivitySpec | None, components: Sequence[Component]) -> Section:
+    if spec is None:
+        return Section("none", None, lacking=[NO_ACTIVITY])
+    if spec.model == "ideal":
+        allow_only(spec, {"model"}, spec.model)
+        return Section(spec.model, Ideal())
+    if spec.model in GROUP_MODELS:
+        return groups.build_group_model(spec, components, _joules_per_unit(spec) / GAS_CONSTANT)
+    return _build_pair_model(spec, components)
+
+
+def _joules_per_unit(spec: ActivitySpec) -> float:
+    if spec.unit is None and spec.pairs:
+        raise InputError('activity: pairs need their `unit`: "K", "J/mol" or "cal/mol".')
+    if spec.unit is None or spec.unit.strip().upper() == "K":
+        return GAS_CONSTANT
+    return float(convert(1.0, spec.unit, "J/mol"))
+
+
+def _build_pair_model(spec: ActivitySpec, components: Sequence[Component]) -> Section:
+    if spec.model != "uniquac":
+        allow_only(spec, set(ActivitySpec.model_fields) - {"subgroups"}, spec.model)
+    given, sources = component_pairs(spec.pairs, components)
+    pairs = {key: _energies(pair, spec) for key, pair in given.items()}
+    members = [i for i, one in enumerate(components) if not one.is_apart]
+    for i in members:
+        settle_sizes(components[i], spec)
+    if spec.missing_pairs in ("published", "predict"):
+        for i, j in absent_pairs(sources, members):
+            pair, may_predict = (components[i], components[j]), spec.missing_pairs == "predict"
+            if found := supplied_energies(spec.model, pair, may_predict):
+                pairs[i, j], sources[i, j], sources[j, i] = found[0], found[1], found[1]
+    names = [one.name for one in components]
+    sources |= taken_as_zero(absent_pairs(sources, members), names, spec.missing_pairs, spec.model)
+
+    energy, slope = np.zeros((2, len(components), len(components)))
+    alpha = np.full_like(energy, _CUSTOMARY_ALPHA)
+    for (i, j), energies in pairs.items():
+        energy[i, j], energy[j, i], slope[i, j], slope[j, i] = energies[:4]
+        if energies.alpha is not None:
+            alpha[min(i, j), max(i, j)] = energies.alpha
+    # The size of a component that stands apart has no effect.
+    sizes: list[Any] = [numbers(components, key, 1.0) for key in SIZES.get(spec.model, ())]
+    model = MODELS[spec.model](*map(jnp.asarray, (energy, slope, *(sizes or [alpha]))))
+    return Section(spec.model, model, sources)
+
+
+def _energies(pair: EnergyPair, spec: ActivitySpec) -> Energies:
+    keys = {*PairSpec.model_fields, "ij", "ji", "ij_slope", "ji_slope"}
+    allow_only(pair, keys | {"alpha"} if spec.model == "nrtl" else keys, spec.model)
+    if spec.model == "nrtl" and pair.alpha is None:
+        raise InputError(f"The nrtl pair {pair.i} + {pair.j} needs its `alpha`.")
+    joules = _joules_per_unit(spec)
+    ij, ji, ij_slope, ji_slope = (
+        joules * one for one in (pair.ij, pair.ji, pair.ij_slope, pair.ji_slope)
+    )
+    return Energies(ij, ji, ij_slope, ji_slope, pair.alpha)

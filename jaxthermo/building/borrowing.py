@@ -1,0 +1,75 @@
+"""A system for compounds without measured parameters, made from that of others."""
+
+import itertools
+from collections.abc import Mapping
+from typing import Any
+
+from jaxthermo.building.assemble import assemble
+from jaxthermo.building.system_file import with_name_warnings
+from jaxthermo.building.writing import system_document
+from jaxthermo.errors import InputError
+from jaxthermo.systems.system import System, record_of
+from jaxthermo.tables.states import find_component, index_of
+
+_KEPT_IN_AN_IDEAL_PAIR = ("i", "j", "alpha")
+
+
+def borrow(system: System, lenders: Mapping[str, str]) -> System:
+    """The system with new compounds in a component's place: {"HFA152a": "HFA134a"}.
+
+    Each has its own pure-liquid data and size, and its lender's pair parameters. Two that share a
+    lender get zero between them. To keep the lender, let it lend to itself as well.
+    Every use warns, until the pair is fitted.
+    """
+    record = record_of(system)
+    if not isinstance(lenders, Mapping) or not lenders:
+        raise InputError('Name each new compound and its lender, as in {"HFA152a": "HFA134a"}.')
+    if record.main_groups or "solubility" in record.models:
+        raise InputError(
+            "Only the parameters of pairs of components can be borrowed, such as UNIQUAC's. "
+            "Those of this system belong to groups, or to a solubility correlation."
+        )
+    document = system_document(system)
+    lender_of = {str(new): index_of(system, str(lender)) for new, lender in lenders.items()}
+    members = []  # each component's entry, and the name that its pairs have now
+    for index, entry in enumerate(document["component"]):
+        for name in [new for new, lender in lender_of.items() if lender == index] or [
+            entry["name"]
+        ]:
+            if (own := find_component(system, name)) not in (None, index):
+                raise InputError(f"{name} is in the system already, with parameters of its own.")
+            members.append(({"name": name} if own is None else entry, entry["name"]))
+
+    document["component"] = [entry for entry, _ in members]
+    for section in document.values():
+        if isinstance(section, dict) and "pairs" in section:
+            section["pairs"] = _pairs(
+                section["pairs"], [(one["name"], old) for one, old in members]
+            )
+    kept = {key: one for key, one in document.items() if key not in ("fit", "description")}
+    return with_name_warnings(assemble(kept), said_of=system)
+
+
+def _pairs(old: list[dict[str, Any]], members: list[tuple[str, str]]) -> list[dict[str, Any]]:
+    by_names = {(pair["i"], pair["j"]): pair for pair in old}
+    pairs = []
+    for (i, old_i), (j, old_j) in itertools.combinations(members, 2):
+        if old_i == old_j:
+            pair = _zero_like(old[0]) | {"borrowed": True, "source": f"zero, as within {old_i}"}
+        elif (old_i, old_j) not in by_names:
+            continue
+        elif (i, j) == (old_i, old_j):
+            pair = by_names[i, j]
+        else:
+            pair = by_names[old_i, old_j]
+            pair = pair | {"borrowed": True, "source": f"from {old_i} + {old_j}, {pair['source']}"}
+        pairs.append(pair | {"i": i, "j": j})
+    return pairs
+
+
+def _zero_like(pair: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        key: value if key in _KEPT_IN_AN_IDEAL_PAIR else [0.0] if isinstance(value, list) else 0.0
+        for key, value in pair.items()
+        if key != "placeholder"
+    }

@@ -1,0 +1,291 @@
+"""What a system file may say. Validation leaves every quantity as a float in SI."""
+
+import typing
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import pydantic
+from pydantic import Field
+
+from jaxthermo.building.fields import (
+    Fraction,
+    Lowered,
+    MissingPairs,
+    MolarVolume,
+    Name,
+    Number,
+    Positive,
+    Pressure,
+    Table,
+    Temperature,
+    quantity,
+)
+from jaxthermo.errors import InputError
+
+FORMAT = 1
+MOST_COMPONENTS = 100
+
+
+Value = typing.TypeVar("Value")
+
+
+class CurveSpec(Table, typing.Generic[Value]):
+    """A pure-component property: a constant, points, or the catalog's curve, perhaps scaled."""
+
+    shorthand = "value"
+
+    value: Value | None = None
+    points: list[tuple[Temperature, Value]] | None = Field(
+        default=None, min_length=1, max_length=2000
+    )
+    through: tuple[Temperature, Value] | None = None
+    range: tuple[Temperature, Temperature] | None = None
+    source: str | None = None
+
+    @pydantic.model_validator(mode="after")
+    def _is_one_kind(self) -> "CurveSpec[Value]":
+        if sum(kind is not None for kind in (self.value, self.points, self.through)) > 1:
+            raise InputError("give only one of value, points and through.")
+        if self.range and self.range[0] >= self.range[1]:
+            raise InputError("range must go from the lower temperature to the higher.")
+        if any(point and point[1] == 0 for point in (*(self.points or ()), self.through)):
+            raise InputError("a point's value must be above zero.")
+        return self
+
+
+class SublimationSpec(Table):
+    """log10(P / unit) = A - B / (T / K + C)"""
+
+    A: Number
+    B: Positive
+    C: Annotated[Number, Field(gt=-130)] = 0.0
+    unit: str
+    range: tuple[Temperature, Temperature] | None = None
+    source: str | None = None
+
+
+class OwnFedorsGroup(Table):
+    shorthand = "count"
+
+    count: Positive
+    energy: Annotated[float, quantity("J/mol", (400, 1e6))] | None = None
+    volume: Annotated[float, quantity("m3/mol", (-1e-3, 1e-3))] | None = None
+
+
+class ComponentSpec(Table):
+    shorthand = "name"
+
+    name: Name
+    cas: Name | None = None
+    catalog: pydantic.StrictBool = True
+    smiles: Name | None = None
+    molar_mass: Annotated[float, quantity("kg/mol", (1e-3, 2))] | None = None
+    critical_temperature: Temperature | None = None
+    critical_pressure: Pressure | None = None
+    critical_volume: MolarVolume | None = None
+    acentric_factor: Annotated[Number, Field(gt=-1, lt=4)] | None = None
+    melting_point: Temperature | None = None
+    fusion_enthalpy: Annotated[float, quantity("J/mol", (400, 1e7))] | None = None
+    fusion_heat_capacity: Annotated[float, quantity("J/mol/K", (-1e4, 1e4))] | None = None
+    vapor_pressure: (
+        CurveSpec[Annotated[float, quantity("Pa", (0, 1e9), may_be_zero=True)]] | None
+    ) = None
+    density: CurveSpec[Annotated[float, quantity("kg/m3", (50, 25000))]] | None = None
+    surface_tension: CurveSpec[Annotated[float, quantity("N/m", (0, 0.5))]] | None = None
+    viscosity: CurveSpec[Annotated[float, quantity("Pa s", (0, 0.1))]] | None = None
+    vaporization_enthalpy: CurveSpec[Annotated[float, quantity("J/mol", (400, 1e6))]] | None = None
+    heat_capacity: CurveSpec[Annotated[float, quantity("J/mol/K", (20, 1e4))]] | None = None
+    groups: dict[Name, Positive] | None = Field(default=None, min_length=1)
+    r: Positive | None = None
+    q: Positive | None = None
+    wilson_volume: MolarVolume | None = None
+    unimod_n: Number | None = None
+    surface_area: Annotated[float, quantity("m2/mol", (1e3, 1e7))] | None = None
+    surface_area_factor: Positive | None = None
+    sublimation_pressure: SublimationSpec | None = None
+    solid_volume: MolarVolume | None = None
+    fedors_groups: dict[Name, OwnFedorsGroup] | None = Field(default=None, min_length=1)
+    solubility_parameter: Annotated[float, quantity("Pa^0.5", (5e3, 1e5))] | None = None
+    liquid_volume: MolarVolume | None = None
+
+
+class PairSpec(Table):
+    i: Name
+    j: Name
+    source: str | None = None
+    placeholder: pydantic.StrictBool = False
+    borrowed: pydantic.StrictBool = False
+
+
+class EnergyPair(PairSpec):
+    ij: Number
+    ji: Number
+    ij_slope: Number = 0.0
+    ji_slope: Number = 0.0
+    alpha: Number | None = None
+    ij_b: Number = 0.0
+    ji_b: Number = 0.0
+    ij_c: Number = 0.0
+    ji_c: Number = 0.0
+
+
+class SubgroupSpec(Table):
+    name: Name
+    main_group: Name
+    R: Positive
+    Q: Annotated[Number, Field(ge=0)]
+
+
+ActivityName = Literal[
+    "ideal", "wilson", "nrtl", "uniquac", "unifac", "unifac-dortmund", "unifac-lle",
+    "unifac-2.0", "unifac-dortmund-2.0",
+]  # fmt: skip
+
+
+class ActivitySpec(Table):
+    shorthand = "model"
+
+    model: Annotated[ActivityName, Lowered]
+    unit: str | None = None
+    pairs: list[EnergyPair] = []
+    missing_pairs: MissingPairs = "error"
+    subgroups: list[SubgroupSpec] = []
+
+
+class SurfaceSpec(Table):
+    shorthand = "model"
+
+    model: Annotated[Literal["sprow-prausnitz", "power-rule"], Lowered] = "sprow-prausnitz"
+    areas: Annotated[Literal["auto", "formula", "tabulated", "mixed"], Lowered] = "auto"
+    exponent: Number = -3.0
+
+
+class SeriesPair(PairSpec):
+    coefficients: list[Number] = Field(min_length=1, max_length=8)
+    slopes: list[Number] = Field(default=[], max_length=8)
+
+
+class SeriesSpec(Table):
+    shorthand = "model"
+
+    terms: Annotated[int, Field(strict=True, ge=1, le=8)] = 1
+    pairs: list[SeriesPair] = []
+    missing_pairs: MissingPairs = "error"
+
+
+class ViscositySpec(SeriesSpec):
+    model: Annotated[Literal["unimod", "gc-unimod", "grunberg-nissan"], Lowered]
+
+
+class DensitySpec(SeriesSpec):
+    model: Annotated[Literal["additive", "redlich-kister"], Lowered]
+    unit: str | None = None
+
+
+class EosPair(PairSpec):
+    k: Annotated[Number, Field(gt=-3, lt=3)]
+    k_slope: Number = 0.0
+    l: Annotated[Number, Field(gt=-3, lt=1)] = 0.0  # noqa: E741
+    l_slope: Number = 0.0
+
+
+class EosSpec(Table):
+    shorthand = "model"
+
+    model: Annotated[Literal["peng-robinson"], Lowered]
+    mixing: Annotated[Literal["vdw2", "wong-sandler-1995", "wong-sandler-1992"], Lowered] = "vdw2"
+    pairs: list[EosPair] = []
+    missing_pairs: MissingPairs = "error"
+
+
+DensitySource = Annotated[Literal["peng-robinson", "reference", "given"], Lowered]
+
+
+class SolubilitySpec(Table):
+    model: Annotated[Name, Lowered]
+    solute: Name
+    density: DensitySource
+    fitted_with: DensitySource | None = None
+    cosolvent: Name | None = None
+    cosolvent_fraction: Annotated[Positive, Field(lt=1)] | None = None
+    cosolvent_range: tuple[Fraction, Fraction] | None = None
+    T_range: tuple[Temperature, Temperature] | None = None
+    P_range: tuple[Pressure, Pressure] | None = None
+    constants: dict[Name, Number] = {}
+    source: str | None = None
+
+
+class FittedSet(Table):
+    name: str
+    property: str
+    points: Annotated[int, Field(gt=0)]
+    sources: list[str] = []
+    residual: Literal["relative", "absolute", "log"]
+    scatter: Annotated[Number, Field(ge=0)] | None = None  # in SI if absolute
+
+
+class FitSpec(Table):
+    """What the last fit knew of its parameters. Rows and columns follow `parameters`."""
+
+    parameters: list[str] = Field(min_length=1)
+    values: list[Number]
+    covariance: list[list[Number]]
+    undetermined: list[list[Number]] = []
+    degrees_of_freedom: Positive
+    data: list[FittedSet]
+
+    @pydantic.model_validator(mode="after")
+    def _is_consistent(self) -> "FitSpec":
+        sizes = {len(row) for row in (self.values, *self.covariance, *self.undetermined)}
+        if sizes | {len(self.covariance), len(self.parameters)} != {len(set(self.parameters))}:
+            raise InputError("each list of numbers needs one for each of the parameters.")
+        if any(row[index] < 0 for index, row in enumerate(self.covariance)):
+            raise InputError("a variance is below zero.")
+        return self
+
+
+class SystemSpec(Table):
+    format: int
+    description: str | None = None
+    component: list[ComponentSpec] = Field(min_length=1, max_length=MOST_COMPONENTS)
+    activity: ActivitySpec | None = None
+    surface_tension: SurfaceSpec = SurfaceSpec()
+    viscosity: ViscositySpec | None = None
+    density: DensitySpec = DensitySpec(model="additive")
+    eos: EosSpec | None = None
+    solubility: SolubilitySpec | None = None
+    fit: FitSpec | None = None
+
+
+def validated(document: Mapping[str, Any]) -> SystemSpec:
+    version = document.get("format")
+    if version is None:
+        raise InputError(f"A system file starts with the line `format = {FORMAT}`.")
+    if type(version) is not int or version != FORMAT:
+        bare = ", written as a bare whole number" * (type(version) is not int)
+        raise InputError(
+            f"format = {version!r} is unknown; this jaxthermo reads format {FORMAT}{bare}."
+        )
+    try:
+        return SystemSpec.model_validate(document)
+    except pydantic.ValidationError as error:
+        problems = [_in_words(problem, document) for problem in error.errors()[:5]]
+        raise InputError(" ".join(problems)) from None
+
+
+def _in_words(problem: Any, document: Mapping[str, Any]) -> str:
+    path = [f"entry {part + 1}" if isinstance(part, int) else part for part in problem["loc"]]
+    if problem["loc"][:1] == ("component",) and len(path) > 1:
+        entry = document["component"][problem["loc"][1]]
+        path[:2] = [
+            f"component {entry['name']!r}"
+            if isinstance(entry, Mapping) and "name" in entry
+            else f"component {path[1]}"
+        ]
+    if problem["type"] == "value_error":
+        cause = str(problem["ctx"]["error"])
+    elif problem["type"] == "missing":
+        cause = "this is required."
+    else:
+        cause = f"{problem['msg'][0].lower()}{problem['msg'][1:]}; got {problem['input']!r:.40}."
+    return f"{', '.join(path)}: {cause}" if path else cause[0].upper() + cause[1:]

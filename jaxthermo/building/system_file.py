@@ -1,0 +1,118 @@
+"""Make a system from Python or from a file, and save one."""
+
+import os
+import tomllib
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import jax
+import numpy as np
+
+from jaxthermo.cache import remembered
+from jaxthermo.errors import InputError, warn
+from jaxthermo.io import files
+from jaxthermo.numerics.forks import unless_it_hangs
+from jaxthermo.numerics.precision import require_float64
+from jaxthermo.systems.record import NAMING
+from jaxthermo.systems.system import System, mixture_of, record_of
+
+Entry: TypeAlias = str | Mapping[str, Any]
+
+
+def system(
+    components: Sequence[Entry],
+    activity: Entry | None = None,
+    *,
+    surface_tension: Entry | None = None,
+    viscosity: Entry | None = None,
+    density: Entry | None = None,
+    eos: Entry | None = None,
+    solubility: Mapping[str, Any] | None = None,
+) -> System:
+    """A system from components' names or CAS numbers, and a model for each section.
+
+    In place of any name, a dict with the keys of a system file gives the details:
+
+        jt.system(["ethanol", "water"], activity="unifac")
+        jt.system(["HFA152a", "ethanol"], activity={"model": "uniquac", "missing_pairs": "zero"})
+    """
+    if isinstance(components, str):
+        raise InputError(f"components must be a list, such as [{components!r}, 'water'].")
+    document = {
+        "format": 1,
+        "component": components,
+        "activity": activity,
+        "surface_tension": surface_tension,
+        "viscosity": viscosity,
+        "density": density,
+        "eos": eos,
+        "solubility": solubility,
+    }
+    return with_name_warnings(built(plain(document)))
+
+
+def load(source: str | os.PathLike[str]) -> System:
+    """The system in a TOML file, or the bundled one of that name, such as "hfa134a-ethanol"."""
+    text = files.read_text(files.locate(source, "systems"))
+    try:
+        return with_name_warnings(built(tomllib.loads(text)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{source} is not valid TOML: {error}{files.line_at(text, error)}."
+        ) from None
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def save(system: System, path: str | os.PathLike[str]) -> None:
+    """Write a system file that `load` reads back to the same numbers."""
+    from jaxthermo.building.writing import system_text
+
+    text = system_text(system)
+    try:
+        reread = built(tomllib.loads(text))
+    except InputError as error:
+        raise InputError(f"This system cannot be saved: {error}") from None
+    if not jax.tree.all(jax.tree.map(np.array_equal, mixture_of(system), mixture_of(reread))):
+        raise InputError(
+            "This system cannot be saved: its arrays were changed other than by with_parameters."
+        )
+    with files.replacing(Path(path).expanduser()) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def with_name_warnings(system: System, said_of: System | None = None) -> System:
+    """Say what each doubtful name was taken for, unless that was said of the system `said_of`."""
+    said = [] if said_of is None else _name_doubts(said_of)
+    for doubt in _name_doubts(system):
+        if doubt not in said:
+            warn(doubt)
+    return system
+
+
+def _name_doubts(system: System) -> list[str]:
+    facts = [item for facts in record_of(system).component_facts for item in facts.items()]
+    return [fact.doubt for key, fact in facts if key.startswith(NAMING) and fact.doubt]
+
+
+@jax.ensure_compile_time_eval()  # so that a system can be made inside a trace
+def built(document: Mapping[str, Any]) -> System:
+    def build() -> System:
+        from jaxthermo.building.assemble import assemble  # the catalog takes seconds to import
+
+        return unless_it_hangs(lambda: assemble(document))
+
+    require_float64()
+    return remembered(("system", document), build)
+
+
+def plain(value: Any) -> Any:
+    """A copy made only of what TOML can hold."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items() if item is not None}
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value

@@ -1,0 +1,1 @@
+"""Sets of measurements, from tables or from bench readings."""
