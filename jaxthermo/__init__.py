@@ -8,6 +8,7 @@ import jax
 from jaxthermo.building.description import describe
 from jaxthermo.equilibria.cloud import Transition
 from jaxthermo.errors import InputError, ModelWarning
+from jaxthermo.formulation.process_path import process_path
 from jaxthermo.measurements.bench import capillary_surface_tension, correct_for_headspace
 from jaxthermo.numerics.status import Status
 from jaxthermo.properties.bubbles import bubble_pressure, bubble_temperature
@@ -26,7 +27,6 @@ from jaxthermo.properties.functions import (
     surface_tension,
     viscosity,
 )
-from jaxthermo.properties.path import process_path
 from jaxthermo.properties.phases import (
     cloud_pressure,
     flash,
@@ -45,22 +45,22 @@ if TYPE_CHECKING:
     from jaxthermo.catalog.fedors import fedors
     from jaxthermo.catalog.fragments import groups
     from jaxthermo.catalog.solvents import solvents
+    from jaxthermo.diagrams.binary import binary_diagram
+    from jaxthermo.diagrams.cloud import cloud_diagram
+    from jaxthermo.diagrams.solubility import solubility_diagram
+    from jaxthermo.diagrams.ternary import ternary_diagram
     from jaxthermo.fitting.bands import band
     from jaxthermo.fitting.comparison import compare
     from jaxthermo.fitting.fit import fit
+    from jaxthermo.fitting.suggest import suggest
+    from jaxthermo.formulation.evaporation import evaporation_path
+    from jaxthermo.formulation.matching.match import match
     from jaxthermo.measurements.points import Measurements
     from jaxthermo.measurements.reading import read_measurements
     from jaxthermo.plots.plot import plot
     from jaxthermo.plots.report import report
-    from jaxthermo.studies.diagrams.binary import binary_diagram
-    from jaxthermo.studies.diagrams.cloud import cloud_diagram
-    from jaxthermo.studies.diagrams.solubility import solubility_diagram
-    from jaxthermo.studies.diagrams.ternary import ternary_diagram
-    from jaxthermo.studies.evaporation import evaporation_path
-    from jaxthermo.studies.matching.match import match
-    from jaxthermo.studies.screening.screen import screen
-    from jaxthermo.studies.suggest import suggest
-    from jaxthermo.studies.sweep import sweep
+    from jaxthermo.screening.screen import screen
+    from jaxthermo.sweeps.sweep import sweep
     from jaxthermo.tables.thermoml.data_sets import read_thermoml
 
 jax.config.update("jax_enable_x64", True)
@@ -136,19 +136,19 @@ _LAZY = {
     "borrow": "building.borrowing",
     "groups": "catalog.fragments",
     "solvents": "catalog.solvents",
-    "screen": "studies.screening.screen",
-    "sweep": "studies.sweep",
-    "match": "studies.matching.match",
-    "evaporation_path": "studies.evaporation",
+    "screen": "screening.screen",
+    "sweep": "sweeps.sweep",
+    "match": "formulation.matching.match",
+    "evaporation_path": "formulation.evaporation",
     "fit": "fitting.fit",
     "fedors": "catalog.fedors",
-    "cloud_diagram": "studies.diagrams.cloud",
+    "cloud_diagram": "diagrams.cloud",
     "plot": "plots.plot",
     "report": "plots.report",
-    "suggest": "studies.suggest",
-    "binary_diagram": "studies.diagrams.binary",
-    "solubility_diagram": "studies.diagrams.solubility",
-    "ternary_diagram": "studies.diagrams.ternary",
+    "suggest": "fitting.suggest",
+    "binary_diagram": "diagrams.binary",
+    "solubility_diagram": "diagrams.solubility",
+    "ternary_diagram": "diagrams.ternary",
     "Measurements": "measurements.points",
     "read_measurements": "measurements.reading",
     "read_thermoml": "tables.thermoml.data_sets",

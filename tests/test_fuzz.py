@@ -21,8 +21,8 @@ from hypothesis import strategies as st
 
 import jaxthermo as jt
 from jaxthermo.io.units import convert, parse_number, parse_quantity, split_uncertainty
-from jaxthermo.studies.axes import condition_axis, fraction_axis
-from jaxthermo.studies.runs.selection import selection_of
+from jaxthermo.sweeps.axes import condition_axis, fraction_axis
+from jaxthermo.sweeps.runs.selection import selection_of
 from jaxthermo.tables.headers import parse_header
 from jaxthermo.tables.sources import read_table
 

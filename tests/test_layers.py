@@ -7,7 +7,8 @@ import jaxthermo
 
 LAYERS = [
     "constants", "errors", "resources", "cache", "numerics", "models", "systems", "equilibria",
-    "properties", "catalog", "io", "tables", "building", "measurements", "fitting", "studies", "plots", "cli",
+    "properties", "catalog", "io", "tables", "building", "measurements", "fitting", "diagrams",
+    "sweeps", "screening", "formulation", "plots", "cli",
 ]  # fmt: skip
 PACKAGE = Path(jaxthermo.__file__).parent
 

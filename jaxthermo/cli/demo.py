@@ -11,7 +11,7 @@ from jaxthermo.cli.console import print_table, say
 from jaxthermo.io import files
 
 if TYPE_CHECKING:
-    from jaxthermo.studies.inhaler import InhalerStudy
+    from jaxthermo.formulation.inhaler import InhalerStudy
 
 
 def run(
@@ -25,7 +25,7 @@ def run(
     """Sweep and fit an inhaler formulation, HFA134a + ethanol, and draw the result."""
     files.check_writable(output, files.FIGURES)
 
-    from jaxthermo.studies.inhaler import STEP_COUNT, run_inhaler_study
+    from jaxthermo.formulation.inhaler import STEP_COUNT, run_inhaler_study
 
     steps = itertools.count(1)
 
@@ -65,7 +65,7 @@ def _print_sweeps(study: "InhalerStudy") -> None:
 
 def _print_fit(study: "InhalerStudy") -> None:
     from jaxthermo.fitting.errors import rms
-    from jaxthermo.studies.inhaler import W_ETHANOL
+    from jaxthermo.formulation.inhaler import W_ETHANOL
 
     names = list(study.fit.parameters)
     (before,), (after,) = study.fit.initial_residuals.values(), study.fit.residuals.values()

@@ -82,7 +82,7 @@ def run(
     """Draw a phase diagram: ternary, T-x-y, P-x-y, T-x, P-T, or solubility in mixed solvents."""
     from jaxthermo.building.system_file import load
     from jaxthermo.plots.plot import plot
-    from jaxthermo.studies.tabulate import noting_loans
+    from jaxthermo.sweeps.tabulate import noting_loans
     from jaxthermo.tables import result_files
 
     outputs = outputs or [Path("diagram.png")]
@@ -120,7 +120,7 @@ def _calculated(
     components: list[str] | None,
     options: dict[str, Any],
 ) -> Any:
-    from jaxthermo.studies.diagrams import binary, solubility, ternary
+    from jaxthermo.diagrams import binary, solubility, ternary
 
     given = {name: _values(text, name) for name, text in texts.items() if text is not None}
     ranges = [name for name in given if ":" in str(texts[name])]
@@ -153,8 +153,8 @@ def _cloud(
     P: str | None,
     options: dict[str, Any],
 ) -> Any:
-    from jaxthermo.studies.diagrams.cloud import cloud_diagram
-    from jaxthermo.studies.grid import all_states, grid_of
+    from jaxthermo.diagrams.cloud import cloud_diagram
+    from jaxthermo.sweeps.grid import all_states, grid_of
     from jaxthermo.tables.states import liquids
 
     if not feeds or ":" not in (T or ""):
@@ -170,7 +170,7 @@ def _cloud(
 
 
 def _values(text: str, name: str) -> Any:
-    from jaxthermo.studies.axes import condition_axis
+    from jaxthermo.sweeps.axes import condition_axis
 
     if text.count(":") > 1:
         raise InputError(f"Give --{name} as a value, a list a,b,c or limits low:high.")

@@ -72,7 +72,7 @@ def run(
 
     With -o, rows are streamed to the file. If the run is stopped, the same command resumes it.
     """
-    from jaxthermo.studies.sweep import sweep
+    from jaxthermo.sweeps.sweep import sweep
 
     results = sweep(
         options.loaded(system_name, borrow, add),

@@ -33,7 +33,7 @@ def run(
     figure: options.FigureOutput = None,
 ) -> None:
     """Follow a droplet's composition and properties as its propellant boils off."""
-    from jaxthermo.studies.evaporation import evaporation_path
+    from jaxthermo.formulation.evaporation import evaporation_path
     from jaxthermo.tables import result_files
 
     files.check_writable(figure, files.FIGURES)

@@ -69,9 +69,9 @@ def run(
 ) -> None:
     """Find the composition, and T or P, that best meets targets for its properties."""
     from jaxthermo.building.system_file import load
+    from jaxthermo.formulation.matching.match import match
+    from jaxthermo.formulation.matching.targets import TOLERANCE
     from jaxthermo.io import files
-    from jaxthermo.studies.matching.match import match
-    from jaxthermo.studies.matching.targets import TOLERANCE
     from jaxthermo.tables import result_files
 
     files.check_writable(output, result_files.TABLES)

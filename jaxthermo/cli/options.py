@@ -145,7 +145,7 @@ def by_name(
 
 def one_state(system: System, flags: str, **given: Any) -> np.ndarray:
     """The mole fractions that options such as --w ethanol=10% give."""
-    from jaxthermo.studies.grid import all_states, grid_of
+    from jaxthermo.sweeps.grid import all_states, grid_of
     from jaxthermo.tables.states import liquids
 
     if len(system.components) == 1 and not any(given.values()):

@@ -14,7 +14,7 @@ from jaxthermo.io import files
 from jaxthermo.io.units import parse_number
 
 if TYPE_CHECKING:
-    from jaxthermo.studies.screening.result import Screen
+    from jaxthermo.screening.result import Screen
 
 _SHOWN, _REASONS_SHOWN = 15, 5
 
@@ -101,7 +101,7 @@ def run(
     ] = False,
 ) -> None:
     """Rank solvents and blends for dissolving or crystallising a solute."""
-    from jaxthermo.studies.screening.screen import screen
+    from jaxthermo.screening.screen import screen
     from jaxthermo.tables import result_files
 
     files.check_writable(figure, files.FIGURES)
@@ -149,7 +149,7 @@ def _chosen(
 ) -> list[str] | None:
     from jaxthermo.catalog.compounds import WATER
     from jaxthermo.catalog.solvents import ich_class, solvents
-    from jaxthermo.studies.screening.compounds import solvent_of
+    from jaxthermo.screening.compounds import solvent_of
 
     if not without and least_class is None:
         return names or None
@@ -168,7 +168,7 @@ def _chosen(
 
 
 def _show(result: "Screen", top: int | None, *, is_alone: bool) -> None:
-    from jaxthermo.studies.screening.result import as_text
+    from jaxthermo.screening.result import as_text
 
     for note in result.notes:
         say(note, stderr=True)

@@ -47,12 +47,12 @@ def run(
 ) -> None:
     """Choose the measurements that most reduce a fitted system's uncertainty in a region."""
     from jaxthermo.building.system_file import load
+    from jaxthermo.fitting.suggest import suggest
     from jaxthermo.io import files
     from jaxthermo.properties.functions import mass_fractions
     from jaxthermo.properties.solubility import default_solute
-    from jaxthermo.studies.grid import all_states
-    from jaxthermo.studies.suggest import suggest
-    from jaxthermo.studies.sweep import source_of
+    from jaxthermo.sweeps.grid import all_states
+    from jaxthermo.sweeps.sweep import source_of
     from jaxthermo.tables import result_files
     from jaxthermo.tables.states import index_of, liquids
 

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
+from jaxthermo.diagrams.cloud import CloudDiagram
+from jaxthermo.diagrams.measured import measured_points
 from jaxthermo.errors import InputError, warn
 from jaxthermo.plots.style import BESIDE, LINE_COLOURS, MEASURED, plain
-from jaxthermo.studies.diagrams.cloud import CloudDiagram
-from jaxthermo.studies.diagrams.measured import measured_points
 from jaxthermo.systems.system import record_of
 
 _SAME_FEED = 2e-3

@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator
 from scipy.ndimage import distance_transform_edt
 
+from jaxthermo.diagrams.binary import BinaryDiagram
+from jaxthermo.diagrams.measured import measured_points
+from jaxthermo.diagrams.solubility import SolubilityDiagram
 from jaxthermo.errors import InputError, warn
+from jaxthermo.formulation.process_path import ProcessPath
 from jaxthermo.plots.style import BESIDE, LINE_COLOURS, MEASURED, conditions, plain, region_styles
-from jaxthermo.properties.path import ProcessPath
-from jaxthermo.studies.diagrams.binary import BinaryDiagram
-from jaxthermo.studies.diagrams.measured import measured_points
-from jaxthermo.studies.diagrams.solubility import SolubilityDiagram
 
 
 def draw_binary(axes: Axes, diagram: BinaryDiagram, measured: Any) -> None:

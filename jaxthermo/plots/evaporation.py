@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from jaxthermo.formulation.evaporation import EvaporationPath
 from jaxthermo.io.units import convert
 from jaxthermo.plots.inhaler import SHOWN
 from jaxthermo.plots.style import LINE_COLOURS, NotebookFigure, plain
-from jaxthermo.studies.evaporation import EvaporationPath
-from jaxthermo.studies.runs.selection import name_and_unit
+from jaxthermo.sweeps.runs.selection import name_and_unit
 
 _PANELS = {"T": ("Temperature", "°C"), **SHOWN}
 

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from jaxthermo.fitting.curves import Curves, curves_of
 from jaxthermo.fitting.result import FitResult, workings_of
 from jaxthermo.fitting.sets import DataSet
 from jaxthermo.io.units import convert
 from jaxthermo.plots.style import BESIDE, LINE_COLOURS, NotebookFigure, plain, space_labels
-from jaxthermo.studies.fit_curves import Curves, curves_of
 
 _SHOWN_UNITS = {"Pa": "bar", "N/m": "mN/m", "Pa s": "mPa s"}
 _DECADES = 30  # a ratio of values from which an axis is logarithmic

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from jaxthermo.formulation.inhaler import BENCH_TEMPERATURE, TEMPERATURES, W_ETHANOL, InhalerStudy
 from jaxthermo.io.units import convert
 from jaxthermo.properties.functions import mass_fractions
 from jaxthermo.properties.registry import PROPERTIES
-from jaxthermo.studies.inhaler import BENCH_TEMPERATURE, TEMPERATURES, W_ETHANOL, InhalerStudy
 
 SHOWN = {
     "bubble_pressure": ("Vapour pressure", "bar"),

@@ -8,8 +8,14 @@ import mpltern  # noqa: F401  (it registers the ternary projection)
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from jaxthermo.diagrams.binary import BinaryDiagram
+from jaxthermo.diagrams.cloud import CloudDiagram
+from jaxthermo.diagrams.solubility import SolubilityDiagram
+from jaxthermo.diagrams.ternary import TernaryDiagram
 from jaxthermo.errors import InputError
 from jaxthermo.fitting.result import FitResult
+from jaxthermo.formulation.evaporation import EvaporationPath
+from jaxthermo.formulation.process_path import ProcessPath
 from jaxthermo.plots.cloud import draw_cloud
 from jaxthermo.plots.curves import draw_binary, draw_path, draw_solubility
 from jaxthermo.plots.evaporation import evaporation_figure
@@ -17,13 +23,7 @@ from jaxthermo.plots.fit import fit_figure
 from jaxthermo.plots.screen import screen_figure
 from jaxthermo.plots.style import LINE_COLOURS, NotebookFigure, plain
 from jaxthermo.plots.ternary import draw_ternary
-from jaxthermo.properties.path import ProcessPath
-from jaxthermo.studies.diagrams.binary import BinaryDiagram
-from jaxthermo.studies.diagrams.cloud import CloudDiagram
-from jaxthermo.studies.diagrams.solubility import SolubilityDiagram
-from jaxthermo.studies.diagrams.ternary import TernaryDiagram
-from jaxthermo.studies.evaporation import EvaporationPath
-from jaxthermo.studies.screening.result import Screen
+from jaxthermo.screening.result import Screen
 from jaxthermo.systems.system import record_of
 
 _DRAWERS: dict[type, Callable[[Any, Any, Any], None]] = {

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from jaxthermo.errors import InputError
 from jaxthermo.plots.style import LINE_COLOURS, NotebookFigure, plain, space_labels
-from jaxthermo.studies.screening.result import Screen, brief
+from jaxthermo.screening.result import Screen, brief
 
 _BARS = 15
 _LABELS = {

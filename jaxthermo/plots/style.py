@@ -7,7 +7,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from jaxthermo.studies.diagrams.view import Region
+from jaxthermo.diagrams.view import Region
 
 MEASURED: dict[str, Any] = {"marker": "o", "markersize": 5, "color": "black", "zorder": 5}
 BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from jaxthermo.diagrams.measured import measured_points
+from jaxthermo.diagrams.ternary import TernaryDiagram
 from jaxthermo.plots.style import MEASURED, conditions, plain, region_styles
-from jaxthermo.studies.diagrams.measured import measured_points
-from jaxthermo.studies.diagrams.ternary import TernaryDiagram
 
 _TIE_SPACING = 0.04
 _CORNERS = (0.5, 1.09), (-0.06, -0.08), (1.06, -0.08)

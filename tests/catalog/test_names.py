@@ -9,7 +9,7 @@ from jaxthermo.catalog import curated
 from jaxthermo.catalog.bundled import bundled_table
 from jaxthermo.catalog.compounds import component_index, identify, read, why_unknown
 from jaxthermo.catalog.spelling import is_same_name, squeezed
-from jaxthermo.studies.screening.compounds import solvent_of
+from jaxthermo.screening.compounds import solvent_of
 
 ETHANOL = "64-17-5"
 

@@ -13,8 +13,8 @@ from pandas.testing import assert_frame_equal
 
 import jaxthermo as jt
 from jaxthermo.building import groups, solid
-from jaxthermo.studies import sweep
-from jaxthermo.studies.runs import store
+from jaxthermo.sweeps import sweep
+from jaxthermo.sweeps.runs import store
 from jaxthermo.systems.record import Fact
 
 pytestmark = pytest.mark.filterwarnings("ignore:This run began with")

@@ -14,7 +14,7 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import jaxthermo as jt
-from jaxthermo.studies.runs.store import Store
+from jaxthermo.sweeps.runs.store import Store
 
 FOLDER = Path(__file__).with_name("1")
 PARAMETERS = json.loads((FOLDER / "parameters.json").read_text(encoding="utf-8"))

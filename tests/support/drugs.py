@@ -8,10 +8,10 @@ from scipy.stats import spearmanr
 
 from jaxthermo.catalog.compounds import identify
 from jaxthermo.measurements.named_solvents import Solubility
-from jaxthermo.studies.screening import calibration, compounds
-from jaxthermo.studies.screening.library import library_of
-from jaxthermo.studies.screening.limits import Limits
-from jaxthermo.studies.screening.solutions import Bench
+from jaxthermo.screening import calibration, compounds
+from jaxthermo.screening.library import library_of
+from jaxthermo.screening.limits import Limits
+from jaxthermo.screening.solutions import Bench
 
 DRUGS = ("paracetamol", "ketoprofen", "ibuprofen", "dapsone")
 WATER, ETHYL_ACETATE = "7732-18-5", "141-78-6"

@@ -1,0 +1,1 @@
+"""Design a formulation or a process: matched targets, droplets and crystallisation paths."""

@@ -1,1 +1,0 @@
-"""Many states at once: grids, sweeps, and the worked example."""

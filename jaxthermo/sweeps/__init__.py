@@ -1,0 +1,1 @@
+"""Properties at any number of states: grids, their tables, and long runs."""
