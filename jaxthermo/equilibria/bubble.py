@@ -10,8 +10,8 @@ from jaxthermo.equilibria.lines import Approach, Isobar, along_isobar, along_iso
 from jaxthermo.equilibria.saturation import Saturation
 from jaxthermo.equilibria.stability import curvature
 from jaxthermo.models.activity.base import ActivityModel
-from jaxthermo.models.eos.peng_robinson import PengRobinson
-from jaxthermo.models.eos.reduced import CRITICAL_PACKING, VAPOR
+from jaxthermo.models.eos.base import EquationOfState
+from jaxthermo.models.eos.fluid import VAPOR
 from jaxthermo.numerics.arrays import Scalar, Vector, largest, normalised
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import Crossing, close_in
@@ -24,7 +24,7 @@ _COOLING = 0.25  # a step along an isobar, where the bubble curve gives no bette
 
 
 def bubble_pressure(
-    eos: PengRobinson, activity: ActivityModel | None, x: Vector, T: Scalar, selected: Scalar
+    eos: EquationOfState, activity: ActivityModel | None, x: Vector, T: Scalar, selected: Scalar
 ) -> Saturation:
     approach, boiling = along_isotherm(eos, activity, x, T, side=1.0)
     ln_P, bubble, status = _search(approach, boiling, eos.is_subcritical(x, T), selected)
@@ -33,7 +33,7 @@ def bubble_pressure(
 
 
 def bubble_temperature(
-    eos: PengRobinson, activity: ActivityModel | None, x: Vector, P: Scalar, selected: Scalar
+    eos: EquationOfState, activity: ActivityModel | None, x: Vector, P: Scalar, selected: Scalar
 ) -> Saturation:
     """Where the bubble pressure, rising with temperature, reaches `P`."""
     approach, (hottest, boiling, coldest) = along_isobar(eos, activity, x, P, side=1.0)
@@ -77,8 +77,8 @@ def _search(
     ln_P, bubble = end.point, end.by_product
     # Past the critical composition, the lighter phase merges with the feed at its spinodal.
     is_trivial = (bubble.gap < _NEAR) & (curvature(approach.feed(ln_P), x) <= 0)
-    packing = approach.fluid(ln_P).on(VAPOR).packing(normalised(x * jnp.exp(bubble.ln_K)))
-    is_liquid = is_subcritical & (packing > CRITICAL_PACKING)
+    density = approach.fluid(ln_P).on(VAPOR).reduced_density(normalised(x * jnp.exp(bubble.ln_K)))
+    is_liquid = is_subcritical & (density > 1)
     status = first_failure(
         flag(~end.done, Status.NOT_CONVERGED),
         flag(~end.converged | is_trivial | is_liquid, Status.NO_SOLUTION),

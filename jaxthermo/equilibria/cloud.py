@@ -5,14 +5,13 @@ import enum
 import jax.numpy as jnp
 from jax import lax
 
-from jaxthermo.constants import GAS_CONSTANT
 from jaxthermo.equilibria.first_split import Stretch, first_split
 from jaxthermo.equilibria.incipient import balanced
 from jaxthermo.equilibria.lines import Approach, Isobar, along_isobar, along_isotherm
 from jaxthermo.equilibria.saturation import Saturation
 from jaxthermo.models.activity.base import ActivityModel
-from jaxthermo.models.eos import reduced
-from jaxthermo.models.eos.peng_robinson import PengRobinson
+from jaxthermo.models.eos.base import EquationOfState
+from jaxthermo.models.eos.fluid import LIQUID, VAPOR
 from jaxthermo.numerics.arrays import Scalar, Vector, dot
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import find_crossing
@@ -33,7 +32,7 @@ class Transition(enum.IntEnum):
 
 
 def cloud_pressure(
-    eos: PengRobinson,
+    eos: EquationOfState,
     activity: ActivityModel | None,
     z: Vector,
     T: Scalar,
@@ -42,7 +41,7 @@ def cloud_pressure(
 ) -> tuple[Scalar, Scalar, Vector, Scalar]:
     """The first split on the way down from the ceiling, its kind, the new phase and a status."""
     (approach, boiling), top = along_isotherm(eos, activity, z, T, side=1.0), log(ceiling)
-    approach = approach._replace(root=jnp.where(top < boiling, reduced.VAPOR, reduced.LIQUID))
+    approach = approach._replace(root=jnp.where(top < boiling, VAPOR, LIQUID))
     stretch = Stretch(top, top, boiling, jnp.minimum(boiling, top) - _EXPANSION)
     ln_P, w, (old, new), status = _solved(approach, stretch, selected)
 
@@ -53,25 +52,24 @@ def cloud_pressure(
 
 
 def dew_pressure(
-    eos: PengRobinson, activity: ActivityModel | None, y: Vector, T: Scalar, selected: Scalar
+    eos: EquationOfState, activity: ActivityModel | None, y: Vector, T: Scalar, selected: Scalar
 ) -> Saturation:
     """The lowest pressure at which any liquid condenses."""
     approach, boiling = along_isotherm(eos, activity, y, T, side=-1.0)
     start = _MARGIN - jnp.minimum(boiling, _ln_ideal_dew_pressure(eos, y, T))
     stretch = Stretch(start + 100, start, -boiling, -boiling - _COMPRESSION)
-    ln_P, x, packings, status = _solved(approach, stretch, selected)
-    return jnp.exp(ln_P), x, _dew_status(status, *packings, eos.is_subcritical(y, T))
+    ln_P, x, densities, status = _solved(approach, stretch, selected)
+    return jnp.exp(ln_P), x, _dew_status(status, *densities, eos.is_subcritical(y, T))
 
 
 def dew_temperature(
-    eos: PengRobinson, activity: ActivityModel | None, y: Vector, P: Scalar, selected: Scalar
+    eos: EquationOfState, activity: ActivityModel | None, y: Vector, P: Scalar, selected: Scalar
 ) -> Saturation:
     """The highest temperature at which any liquid condenses."""
     approach, (hottest, boiling, _) = along_isobar(eos, activity, y, P, side=-1.0)
     frozen, vapor, ln_P = lax.stop_gradient((eos, y, log(P)))
-    condensed = jnp.maximum(
-        boiling + 0.5, Isobar.position(0.9 * dot(vapor, frozen.critical_temperature))
-    )
+    critical = dot(vapor, frozen.critical_points(len(y)).temperature)
+    condensed = jnp.maximum(boiling + 0.5, Isobar.position(0.9 * critical))
     too_warm = find_crossing(
         lambda at: (
             ln_P + _MARGIN - _ln_ideal_dew_pressure(frozen, vapor, Isobar.temperature(at)),
@@ -83,31 +81,29 @@ def dew_temperature(
     )
     start = jnp.minimum(too_warm.point, boiling - _MARGIN)
     stretch = Stretch(-hottest + 3, -start, -boiling, -condensed)
-    position, x, packings, status = _solved(approach, stretch, selected)
+    position, x, densities, status = _solved(approach, stretch, selected)
     T = Isobar.temperature(position)
-    return T, x, _dew_status(status, *packings, eos.is_subcritical(y, T))
+    return T, x, _dew_status(status, *densities, eos.is_subcritical(y, T))
 
 
 def _solved(
     approach: Approach, stretch: Stretch, selected: Scalar
 ) -> tuple[Scalar, Vector, tuple[Scalar, Scalar], Scalar]:
-    """The position, the new phase, the packings of the feed and of that phase, and a status."""
+    """The position, the new phase, the feed's reduced density and that phase's, and a status."""
     s, phase, status = first_split(approach, stretch, selected)
     position, w = balanced(approach, s, phase, status == int(Status.OK))
     fluid = approach.line(position)
-    packings = fluid.on(approach.root).packing(approach.z), fluid.on(phase.branch).packing(w)
-    return position, w, packings, status
+    old = fluid.on(approach.root).reduced_density(approach.z)
+    return position, w, (old, fluid.on(phase.branch).reduced_density(w)), status
 
 
 def _dew_status(status: Scalar, old: Scalar, new: Scalar, is_subcritical: Scalar) -> Scalar:
-    is_dew = (new > old) & ~(is_subcritical & (old > reduced.CRITICAL_PACKING))
+    is_dew = (new > old) & ~(is_subcritical & (old > 1))
     return first_failure(
         flag(status == int(Status.NOT_CONVERGED), Status.NOT_CONVERGED),
         flag((status != int(Status.OK)) | ~is_dew, Status.NO_SOLUTION),
     )
 
 
-def _ln_ideal_dew_pressure(eos: PengRobinson, y: Vector, T: Scalar) -> Scalar:
-    per_volume = GAS_CONSTANT * T[None] / eos.covolume
-    pressures = per_volume * jnp.exp(reduced.rough_ln_saturation(eos.attraction(T)))
-    return -log(dot(y, 1 / pressures))
+def _ln_ideal_dew_pressure(eos: EquationOfState, y: Vector, T: Scalar) -> Scalar:
+    return -log(dot(y, 1 / eos.rough_vapor_pressures(len(y), T)))

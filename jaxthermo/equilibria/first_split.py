@@ -13,7 +13,7 @@ from jax import lax
 from jaxthermo.equilibria.incipient import Incipient, follow
 from jaxthermo.equilibria.lines import Approach
 from jaxthermo.equilibria.stability import nearest_rival
-from jaxthermo.models.eos.reduced import CRITICAL_PACKING, LIQUID, STABLE, VAPOR
+from jaxthermo.models.eos.fluid import LIQUID, STABLE, VAPOR
 from jaxthermo.numerics.arrays import Scalar
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
@@ -56,7 +56,7 @@ def first_split(
         w = plane.composition(rival.ln_K)
         is_split = (rival.distance < 0) & ~state.done
 
-        is_dense = approach.fluid(state.s).packing(w) > CRITICAL_PACKING
+        is_dense = approach.fluid(state.s).reduced_density(w) > 1
         phase = Incipient(rival.ln_K, jnp.where(is_dense, LIQUID, VAPOR), jnp.ones_like(state.s))
         end = follow(approach, phase, (state.s, stretch.limit), is_split)
         found = state._replace(

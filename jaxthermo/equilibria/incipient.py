@@ -65,7 +65,8 @@ def _look(
     ln_K = stored(end.ln_K + jnp.where(end.converged[None], end.step, 0.0))
 
     w = plane.composition(ln_K)
-    expansion = log(approach.feed(s).packing(z) / approach.fluid(s).on(last.branch).packing(w))
+    density = approach.fluid(s).on(last.branch).reduced_density(w)
+    expansion = log(approach.feed(s).reduced_density(z) / density)
     gap = stored(jnp.sqrt(dot(w + z, ln_K**2) / 2 + expansion**2))
     slope = approach.slope(s, last.branch, w)
     is_sure = jnp.where(end.converged, (end.level < 0) | (slope > 0), end.level < -1e-9)

@@ -11,9 +11,8 @@ from jax import lax
 from jaxthermo.constants import ATMOSPHERE, REFERENCE_TEMPERATURE
 from jaxthermo.equilibria.tangent import TangentPlane
 from jaxthermo.models.activity.base import ActivityModel
-from jaxthermo.models.eos.fluid import Fluid
-from jaxthermo.models.eos.peng_robinson import PengRobinson
-from jaxthermo.models.eos.reduced import Branch
+from jaxthermo.models.eos.base import EquationOfState
+from jaxthermo.models.eos.fluid import Branch, Fluid
 from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, smallest
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import find_crossing
@@ -40,7 +39,7 @@ class Isotherm(NamedTuple):
 class Isobar(NamedTuple):
     """Positions are -7 ln T, so that a step along it condenses about as much as one in ln P."""
 
-    eos: PengRobinson
+    eos: EquationOfState
     activity: ActivityModel | None
     P: Scalar
 
@@ -91,7 +90,7 @@ class Approach(NamedTuple):
 
 
 def along_isotherm(
-    eos: PengRobinson, activity: ActivityModel | None, z: Vector, T: Scalar, side: float
+    eos: EquationOfState, activity: ActivityModel | None, z: Vector, T: Scalar, side: float
 ) -> tuple[Approach, Scalar]:
     """Also ln P where the feed would boil whole."""
     fluid = eos.fluid(activity, T, jnp.ones(1))
@@ -100,13 +99,13 @@ def along_isotherm(
 
 
 def along_isobar(
-    eos: PengRobinson, activity: ActivityModel | None, z: Vector, P: Scalar, side: float
+    eos: EquationOfState, activity: ActivityModel | None, z: Vector, P: Scalar, side: float
 ) -> tuple[Approach, tuple[Scalar, Scalar, Scalar]]:
     """Also three positions: the hottest, where the feed would boil whole, and the coldest."""
     isobar = Isobar(eos, activity, P)
     approach = Approach(isobar, z, jnp.full(1, side), jnp.full(1, -side))
     isobar, z = lax.stop_gradient((isobar, z))
-    critical = isobar.eos.critical_temperature
+    critical = isobar.eos.critical_points(len(z)).temperature
     hottest = Isobar.position(_HOTTEST * largest(jnp.where(z > 0, critical, 0.0)))
     coldest = Isobar.position(_COLDEST * smallest(jnp.where(z > 0, critical, jnp.inf)))
     start = Isobar.position(0.8 * dot(z, critical))

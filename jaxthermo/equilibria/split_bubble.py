@@ -20,7 +20,7 @@ from jaxthermo.equilibria.lines import Isobar, Isotherm, along_isobar
 from jaxthermo.equilibria.saturation import Saturation
 from jaxthermo.equilibria.stability import is_stable
 from jaxthermo.models.activity.base import ActivityModel
-from jaxthermo.models.eos.peng_robinson import PengRobinson
+from jaxthermo.models.eos.base import EquationOfState
 from jaxthermo.models.pure import PureLiquids
 from jaxthermo.numerics.arrays import Scalar, Vector, largest, normalised, total
 from jaxthermo.numerics.logarithm import log
@@ -78,7 +78,7 @@ def bubble_temperature(
 
 
 def fluid_bubble_pressure(
-    eos: PengRobinson, activity: ActivityModel | None, z: Vector, T: Scalar, selected: Scalar
+    eos: EquationOfState, activity: ActivityModel | None, z: Vector, T: Scalar, selected: Scalar
 ) -> Saturation:
     single = bubble.bubble_pressure(eos, activity, z, T, selected)
     is_split = _is_split(eos, activity, z, T, single[0], single[2], selected)
@@ -89,7 +89,7 @@ def fluid_bubble_pressure(
 
 
 def fluid_bubble_temperature(
-    eos: PengRobinson, activity: ActivityModel | None, z: Vector, P: Scalar, selected: Scalar
+    eos: EquationOfState, activity: ActivityModel | None, z: Vector, P: Scalar, selected: Scalar
 ) -> Saturation:
     single = bubble.bubble_temperature(eos, activity, z, P, selected)
     is_split = _is_split(eos, activity, z, single[0], P, single[2], selected)
@@ -112,7 +112,7 @@ def fluid_bubble_temperature(
 
 
 def _is_split(
-    eos: PengRobinson,
+    eos: EquationOfState,
     activity: ActivityModel | None,
     z: Vector,
     T: Scalar,
@@ -127,11 +127,12 @@ def _is_split(
 
 
 def _vapor_joins(
-    eos: PengRobinson, line: Isotherm, z: Vector, T: Scalar, selected: Scalar
+    eos: EquationOfState, line: Isotherm, z: Vector, T: Scalar, selected: Scalar
 ) -> tuple[Vector, Scalar]:
     """The first three phases on the way down, if the newest of them is the vapour."""
     root, status = three_phase.search(line, z, jnp.full_like(T, _LN_CEILING), selected)
-    first, second, newest = jax.vmap(line(root[-1]).packing)(three_phase.compositions(z, root))
+    phases = three_phase.compositions(z, root)
+    first, second, newest = jax.vmap(line(root[-1]).reduced_density)(phases)
     lightest = jnp.minimum(first, second)
     return root, first_failure(
         jnp.where(status == int(Status.NOT_CONVERGED), status, all_ok(T)),

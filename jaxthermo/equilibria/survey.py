@@ -7,8 +7,7 @@ import jax.numpy as jnp
 from jax import lax
 
 from jaxthermo.equilibria.tangent import TangentPlane
-from jaxthermo.models.eos.fluid import Fluid
-from jaxthermo.models.eos.reduced import LIQUID, VAPOR
+from jaxthermo.models.eos.fluid import LIQUID, VAPOR, Fluid
 from jaxthermo.numerics.arrays import (
     Matrix,
     Scalar,
@@ -69,7 +68,7 @@ def choose_starts(plane: TangentPlane, known: Matrix, *, deepest: bool) -> tuple
         is_worthwhile += list(plane.z > 0)
     is_wanted = jnp.stack(is_worthwhile)
     if isinstance(plane.ln_gamma, Fluid):
-        more = _across_the_roots(plane, plane.ln_gamma, known, roots)
+        more = _on_the_other_branch(plane, plane.ln_gamma, known, roots)
         ln_K, distances, is_wanted = map(
             jnp.concatenate, zip((ln_K, distances, is_wanted), more, strict=True)
         )
@@ -123,12 +122,12 @@ def _settled(plane: TangentPlane, w: Vector) -> tuple[Vector, Scalar, Scalar]:
     return ln_K, stored(jnp.minimum(distance, settled)), overshoots
 
 
-def _across_the_roots(
+def _on_the_other_branch(
     plane: TangentPlane, fluid: Fluid, known: Matrix, roots: Matrix
 ) -> tuple[Matrix, Vector, Vector]:
     """Starts from the ideal gas, and from each known phase boiled or condensed whole.
 
-    Next to an azeotrope or a pure component, the other root of the cubic is the lower one over so
+    Next to an azeotrope or a pure component, the fluid's other density is the stable one over so
     few compositions that no grid would meet it.
     """
 
@@ -136,9 +135,8 @@ def _across_the_roots(
         x, sides = plane.composition(ln_K), jnp.array([LIQUID, VAPOR])
         height = dot(x, plane.potential - ln_K)
         liquid, vapor = jax.vmap(lambda side: fluid.on(side).residual_gibbs(x) - height)(sides)
-        # With one root only, a denser phase would hold more of what attracts most.
-        mixed = fluid.mix(x)
-        enriched = ln_K + _CONDENSING * (mixed.partial_q - mixed.q[None])
+        # With one density only, a denser phase would hold more of what attracts most.
+        enriched = ln_K + _CONDENSING * fluid.affinity(x)
         is_liquid = jnp.abs(liquid) < jnp.abs(vapor)
         return choose(liquid == vapor, enriched, ln_K), jnp.where(is_liquid, VAPOR, LIQUID)
 

@@ -15,7 +15,6 @@ from jax import lax
 from jaxthermo.equilibria.flash import flash
 from jaxthermo.equilibria.gibbs import Candidates
 from jaxthermo.equilibria.lines import Isotherm, Line
-from jaxthermo.models.eos.reduced import CRITICAL_PACKING
 from jaxthermo.numerics.arrays import (
     Matrix,
     Scalar,
@@ -33,17 +32,19 @@ from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
 _LONGEST_STEP = 0.5  # in ln P
 _RESOLUTION = 1e-9
 _GRADUAL = 0.015  # the most that a phase's packing or any mole fraction changes in one step
+_DENSITY_WEIGHT = 0.2531
+_GAS = 0.05
 _LN_LOWEST = math.log(1e-3)  # Pa
 _MAX_FLASHES = 500
 
 
 class _Phases(NamedTuple):
-    """In order of rising packing. Absent ones repeat the densest."""
+    """In order of rising reduced density. Absent ones repeat the densest."""
 
     number: Scalar
     fraction: Vector
     ln_K: Matrix
-    looks: Matrix  # [phase, its mole fractions and then its packing]
+    looks: Matrix  # [phase, its mole fractions and then its weighted density]
 
     def novelty(self, other: "_Phases") -> Vector:
         """How far each phase is from the nearest of the others."""
@@ -67,7 +68,7 @@ def three_phase_pressure(
     """The pressure, the three compositions from the densest to the lightest, and a status."""
     root, status = search(*lax.stop_gradient((line, z, ln_ceiling)), selected)
     ln_P, x = differentiable(line, z, root, status == int(Status.OK))
-    order = jnp.argsort(-lax.stop_gradient(jax.vmap(line(ln_P).packing)(x)), axis=0)
+    order = jnp.argsort(-lax.stop_gradient(jax.vmap(line(ln_P).reduced_density)(x)), axis=0)
     return jnp.exp(ln_P), jnp.take_along_axis(x, order[:, None], axis=0), status
 
 
@@ -116,7 +117,7 @@ def _walk(line: Isotherm, z: Vector, ln_ceiling: Scalar, selected: Scalar) -> _W
 
         is_newest = novelty == largest(novelty)[None]
         third = total(jnp.where(is_newest[:, None], there.ln_K, 0.0)) / total(1.0 * is_newest)[None]
-        is_gas = (there.number == 1) & (there.looks[0, -1] < 0.05 * CRITICAL_PACKING)
+        is_gas = (there.number == 1) & (there.looks[0, -1] < _GAS * _DENSITY_WEIGHT)
         status = first_failure(
             failure,
             flag((flashes == 0) & (there.number > 2), Status.SPLIT_AT_CEILING),
@@ -149,10 +150,10 @@ def _phases_at(line: Isotherm, z: Vector, ln_P: Scalar, selected: Scalar) -> tup
     fluid = line(ln_P)
     split, status = flash(Candidates(z, jnp.zeros((0, *z.shape)), fluid), selected, usual=0)
     x, is_present = split.compositions(z), split.fraction > 0
-    packing, count = jax.vmap(fluid.packing)(x), total(1.0 * is_present)
-    order = jnp.argsort(jnp.where(is_present, packing, jnp.inf), axis=0)
+    density, count = jax.vmap(fluid.reduced_density)(x), total(1.0 * is_present)
+    order = jnp.argsort(jnp.where(is_present, density, jnp.inf), axis=0)
     places = jnp.minimum(jnp.arange(3)[:, None], count[None].astype(int) - 1)
     order = jnp.take_along_axis(order, places, axis=0)
-    looks = jnp.concatenate([x, packing[:, None]], axis=1)
+    looks = jnp.concatenate([x, _DENSITY_WEIGHT * density[:, None]], axis=1)
     ln_K, looks = (jnp.take_along_axis(one, order[:, None], axis=0) for one in (split.ln_K, looks))
     return _Phases(count, jnp.take_along_axis(split.fraction, order, axis=0), ln_K, looks), status

@@ -1,7 +1,6 @@
 """False splits: states that were measured as one phase, and that the model makes two."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -13,8 +12,7 @@ from jaxthermo.equilibria.stability import curvature, deepest_trial
 from jaxthermo.fitting.duals import Dual
 from jaxthermo.fitting.kinds import Kind, OnePhase
 from jaxthermo.fitting.trials import Trials
-from jaxthermo.models.eos.fluid import Mixed
-from jaxthermo.numerics.arrays import Scalar, Vector, dot
+from jaxthermo.numerics.arrays import Scalar, Vector
 from jaxthermo.numerics.executor import Program
 from jaxthermo.numerics.status import Status, flag
 from jaxthermo.properties.binding import parameters_of
@@ -74,13 +72,11 @@ def _depths(
         distance, _, converged = deepest_trial(phase, x, request.selected)
         return _stacked(distance, curvature(phase, x), converged)
 
-    fluid = fluid_of(mixture, *TP)
-    pure_q = jax.vmap(fluid.mix)(jnp.eye(len(x))[..., None] + 0 * x[None]).q
-    mix = jax.tree_util.Partial(partial(_less_ideal, margin), fluid.mix, pure_q)
-    fluid = replace(fluid, mix=mix)
+    fluid = fluid_of(mixture, *TP).less_ideal(margin, x)
     distance, trial, converged = deepest_trial(fluid, x, request.selected)
     if may_boil:
-        light, dense = jnp.sort(jnp.stack([fluid.packing(x), fluid.packing(trial)]), axis=0)
+        densities = jnp.stack([fluid.reduced_density(x), fluid.reduced_density(trial)])
+        light, dense = jnp.sort(densities, axis=0)
         distance = jnp.where(eos_of(mixture).are_liquids(light, dense, x, TP[0]), distance, 0.0)
     return _stacked(distance, curvature(fluid, x), converged)
 
@@ -91,12 +87,6 @@ def _stacked(distance: Scalar, bend: Scalar, converged: Scalar) -> Outputs:
 
 def _scaled(margin: float, ln_gamma: jax.tree_util.Partial, x: Vector) -> Vector:
     return (1 + margin) * ln_gamma(x)
-
-
-def _less_ideal(margin: float, mix: jax.tree_util.Partial, pure_q: Vector, x: Vector) -> Mixed:
-    mixed = mix(x)
-    excess = margin * (mixed.partial_q - pure_q)
-    return mixed._replace(q=mixed.q + dot(x, excess), partial_q=mixed.partial_q + excess)
 
 
 @cache

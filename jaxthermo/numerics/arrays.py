@@ -70,6 +70,11 @@ def transpose(matrix: Matrix) -> Matrix:
     return jnp.swapaxes(matrix, 0, 1)
 
 
+def corners(like: Vector) -> Matrix:
+    """Each pure component's composition, at as many states as `like` has."""
+    return jnp.broadcast_to(jnp.eye(len(like))[..., None], (len(like), *like.shape))
+
+
 @jax.jit
 def normalised(amounts: Vector) -> Vector:
     return amounts * (1 / total(amounts))[None]

@@ -6,7 +6,17 @@ from collections.abc import Callable
 import jax
 import jax.numpy as jnp
 
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec, smallest, total
+from jaxthermo.numerics.arrays import (
+    Matrix,
+    Scalar,
+    Vector,
+    corners,
+    dot,
+    largest,
+    matvec,
+    smallest,
+    total,
+)
 from jaxthermo.numerics.storage import stored
 
 _SMALLEST_PIVOT = 1e-14
@@ -15,9 +25,7 @@ _LONGEST_CHAIN = 3  # of steps that XLA may fuse; the code for more grows expone
 
 def matrix_of(linear_map: Callable[[Vector], Vector], like: Vector) -> Matrix:
     """The matrix of a linear map that treats each state on its own."""
-    size = len(like)
-    basis = jnp.broadcast_to(jnp.eye(size)[..., None], (size, *like.shape))
-    return jax.vmap(linear_map, out_axes=1)(basis)
+    return jax.vmap(linear_map, out_axes=1)(corners(like))
 
 
 def solve(matrix: Matrix, rhs: Vector, *, force_positive: bool = False) -> Vector:

@@ -11,9 +11,8 @@ from jaxthermo.equilibria.flash import EXCLUDED
 from jaxthermo.equilibria.flash import flash as minimum_of_gibbs
 from jaxthermo.equilibria.gibbs import Candidates
 from jaxthermo.equilibria.lines import Isotherm
-from jaxthermo.models.eos.fluid import Fluid
-from jaxthermo.models.eos.reduced import LIQUID, Branch
-from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, smallest, total
+from jaxthermo.models.eos.fluid import LIQUID, Branch, Fluid
+from jaxthermo.numerics.arrays import Scalar, Vector, corners, dot, largest, smallest, total
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
 from jaxthermo.properties.kernels import SURELY_ABOVE_ONE, Outputs, eos_of, fluid_of
@@ -69,8 +68,7 @@ def bubble_temperature(mixture: Mixture, request: Request, x: Vector, P: Scalar)
 
 def _must_split(fluid: Fluid, x: Vector) -> Scalar:
     """A component whose fugacity exceeds its pure fluid's would rather be pure."""
-    corners = jnp.broadcast_to(jnp.eye(len(x))[..., None], (len(x), *x.shape))
-    ln_pure = jax.vmap(fluid.residual_gibbs)(corners)
+    ln_pure = jax.vmap(fluid.residual_gibbs)(corners(x))
     return largest(x * jnp.exp(fluid.on(LIQUID)(x) - ln_pure)) > SURELY_ABOVE_ONE
 
 
@@ -97,10 +95,10 @@ def flash(mixture: Mixture, request: Request, z: Vector, T: Scalar, P: Scalar) -
     fraction, x = present_phases(split, z)
 
     is_fluid = fraction[count:] > 0
-    packings = jax.vmap(fluid.packing)(jnp.where(is_fluid[:, None], x[count:], z[None]))
-    packings = jnp.where(is_fluid, packings, jnp.inf)
-    is_lightest = is_fluid & (packings == smallest(packings)[None])
-    light, next_lightest = smallest(packings), smallest(jnp.where(is_lightest, jnp.inf, packings))
+    densities = jax.vmap(fluid.reduced_density)(jnp.where(is_fluid[:, None], x[count:], z[None]))
+    densities = jnp.where(is_fluid, densities, jnp.inf)
+    is_lightest = is_fluid & (densities == smallest(densities)[None])
+    light, next_lightest = smallest(densities), smallest(jnp.where(is_lightest, jnp.inf, densities))
     is_vapor = is_lightest & ~eos_of(mixture).are_liquids(light, next_lightest, z, T)[None]
     liquid_fraction, liquid_x = heaviest_first(
         mixture.pure.molar_mass, ~is_vapor * fraction[count:], ~is_vapor[:, None] * x[count:]

@@ -13,8 +13,8 @@ from jaxthermo.equilibria.evaporation import evaporation_rates
 from jaxthermo.equilibria.surface_layer import surface_layer
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.density import liquid_density
+from jaxthermo.models.eos.base import EquationOfState
 from jaxthermo.models.eos.fluid import Fluid
-from jaxthermo.models.eos.peng_robinson import PengRobinson
 from jaxthermo.models.solutes import WithSolutes
 from jaxthermo.models.surface import PowerRule
 from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, normalised
@@ -113,7 +113,7 @@ def activity_of(mixture: Mixture) -> ActivityModel:
     return mixture.activity if solutes is None else WithSolutes(mixture.activity, solutes)
 
 
-def eos_of(mixture: Mixture) -> PengRobinson:
+def eos_of(mixture: Mixture) -> EquationOfState:
     assert mixture.eos is not None
     return mixture.eos
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxthermo.equilibria import cloud, split_bubble
 from jaxthermo.errors import InputError, did_you_mean
-from jaxthermo.models.eos.reduced import LIQUID, STABLE, VAPOR, Branch
+from jaxthermo.models.eos.fluid import LIQUID, STABLE, VAPOR, Branch
 from jaxthermo.models.pure import CORRELATED
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.properties import fluid_kernels, kernels, phase_kernels, supercritical_kernels

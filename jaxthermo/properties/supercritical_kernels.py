@@ -8,7 +8,7 @@ from jaxthermo.equilibria.crossover import crossover
 from jaxthermo.equilibria.solubility import saturated_liquid
 from jaxthermo.equilibria.stability import is_stable
 from jaxthermo.models.eos.carbon_dioxide import reference_density
-from jaxthermo.models.eos.peng_robinson import pair_values
+from jaxthermo.models.eos.peng_robinson import PengRobinson, pair_values
 from jaxthermo.models.supercritical.base import DensityModel, Solvent
 from jaxthermo.numerics.arrays import Scalar, Vector, dot
 from jaxthermo.numerics.logarithm import log
@@ -86,13 +86,16 @@ def _by_density(
     (solute,) = request.named
     assert model is not None
     density, stable, status = _solvent_density(mixture, model, request, x, T, P, given)
+    k = jnp.zeros((len(x), len(x), 1))
+    if isinstance(eos, PengRobinson):
+        k = pair_values(eos.k, eos.k_slope, T)
     solvent = Solvent(
         x,
         T,
         P,
         density,
         dot(x, mixture.pure.molar_mass),
-        jnp.zeros((len(x), len(x), 1)) if eos is None else pair_values(eos.k, eos.k_slope, T),
+        k,
         dot(solute, mixture.pure.molar_mass),
         None if solids is None else dot(solute, solids.ln_pressure(T)),
     )

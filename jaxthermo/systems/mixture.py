@@ -4,7 +4,7 @@ import equinox as eqx
 
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.density import ExcessVolume
-from jaxthermo.models.eos.peng_robinson import PengRobinson
+from jaxthermo.models.eos.base import EquationOfState
 from jaxthermo.models.pure import PureLiquids
 from jaxthermo.models.solid import PureSolids, Sublimation
 from jaxthermo.models.supercritical.base import DensityModel
@@ -35,6 +35,6 @@ class Mixture(eqx.Module):
     viscosity: ViscosityModel | None
     density: ExcessVolume | None
     solid: PureSolids
-    eos: PengRobinson | None
+    eos: EquationOfState | None
     sublimation: Sublimation | None
     solubility: DensityModel | None

@@ -14,6 +14,7 @@ from thermopack.cubic import cubic
 
 import jaxthermo as jt
 from jaxthermo.models.eos import reduced
+from jaxthermo.models.eos.fluid import LIQUID, VAPOR
 from tests.support.fluids import CONSTANTS, RULES, PlainFluid, random_fluid, symmetric
 from tests.support.peers import R
 
@@ -175,7 +176,7 @@ def pressure(q, eta):
     return eta / (1 - eta) - q * eta**2 / (1 + 2 * eta - eta**2)
 
 
-@pytest.mark.parametrize("branch", [reduced.LIQUID, reduced.VAPOR])
+@pytest.mark.parametrize("branch", [LIQUID, VAPOR])
 def test_roots_over_forty_decades(branch):
     rng = np.random.default_rng(0)
     q, B = 10 ** rng.uniform(-1, 2.3, 300), 10 ** rng.uniform(-37, 3, 300)
@@ -186,13 +187,13 @@ def test_roots_over_forty_decades(branch):
             terms = [B_i, B_i - 1, q_i - 3 * B_i - 2, B_i + 1 - q_i]
             roots = mpmath.polyroots(terms, maxsteps=500, extraprec=300, asc=True)
             physical = [float(r.real) for r in roots if abs(r.imag) < 1e-60 and 0 < r.real < 1]
-            expected.append(max(physical) if branch == reduced.LIQUID else min(physical))
+            expected.append(max(physical) if branch == LIQUID else min(physical))
     assert_allclose(jax.jit(reduced.packing)(q, B, np.full(300, branch)), expected, rtol=1e-12)
 
 
 def test_gradients_next_to_a_double_or_triple_root():
     def ln_phi(q, B):
-        return reduced.residual_gibbs(q, B, np.full(q.shape, reduced.VAPOR))
+        return reduced.residual_gibbs(q, B, np.full(q.shape, VAPOR))
 
     spinodal = brentq(lambda eta: pressure(8.0, eta + 1e-30j).imag, 0.01, 0.25, xtol=1e-16)
     nearness = np.array([1e-3, 1e-6, 1e-9, 1e-12, 1e-15, 0, -1e-15])

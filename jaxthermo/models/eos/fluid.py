@@ -1,70 +1,68 @@
-"""A fluid at one temperature and pressure, as a function of its composition."""
+"""All that a solver may ask of a fluid at one temperature and pressure."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+import abc
+from dataclasses import dataclass, field, replace
+from typing import Self, TypeAlias
 
-import jax
 import jax.numpy as jnp
 
-from jaxthermo.models.eos import reduced
 from jaxthermo.numerics.arrays import Scalar, Vector
-from jaxthermo.numerics.logarithm import log
-from jaxthermo.numerics.storage import stored
+
+# Which density: the highest, that of lowest Gibbs energy, or the lowest. A lone one serves for all.
+LIQUID, STABLE, VAPOR = -1.0, None, 1.0
+Branch: TypeAlias = Scalar | float | None
 
 
-class Mixed(NamedTuple):
-    """What a mixing rule gives."""
-
-    q: Scalar  # a / bRT
-    b: Scalar
-    partial_q: Vector  # d(n q) / dn_i
-    partial_b: Vector  # d(n b) / dn_i / b
-
-
-@jax.tree_util.register_dataclass
 @dataclass(frozen=True)
-class Fluid:
-    """Called, it gives ln phi. So the solvers take it in the place of a liquid's ln gamma."""
+class Fluid(abc.ABC):
+    """A function of composition, and a pytree, so that a solver can pick states out of it.
 
-    mix: Callable[[Vector], Mixed]
+    Called, it gives ln phi. So the solvers take it in the place of a liquid's ln gamma.
+    """
+
     gas_density: Scalar  # P / RT
-    branch: Scalar | None = reduced.STABLE
+    branch: Scalar | None = field(default=STABLE, kw_only=True)
 
-    @jax.jit
-    def __call__(self, x: Vector) -> Vector:
-        mixed = self.mix(x)
-        B = stored(mixed.b * self.gas_density)
-        eta = reduced.packing(mixed.q, B, self.branch)
-        expansion, ln_free, attractive = (term[None] for term in reduced.fugacity_terms(B, eta))
-        return stored(mixed.partial_b * expansion - ln_free - mixed.partial_q * attractive)
+    @abc.abstractmethod
+    def __call__(self, x: Vector) -> Vector: ...
 
-    def on(self, branch: reduced.Branch) -> "Fluid":
+    @abc.abstractmethod
+    def molar_volume(self, x: Vector) -> Scalar: ...
+
+    @abc.abstractmethod
+    def residual_gibbs(self, x: Vector) -> Scalar:
+        """Over RT, against the ideal gas at the same pressure."""
+
+    @abc.abstractmethod
+    def reduced_density(self, x: Vector) -> Scalar:
+        """Over the critical density of `x` taken as one substance. A liquid's is above 1."""
+
+    @abc.abstractmethod
+    def can_condense(self, x: Vector) -> Scalar:
+        """Whether `x`, taken as one substance, is below its critical temperature."""
+
+    @abc.abstractmethod
+    def ln_compression(self, x: Vector) -> Scalar:
+        """ln(P / P0), where P0 is the pressure at which `x` would boil if it could not separate.
+
+        Unless `x` is pure or an azeotrope, P0 lies between its dew and bubble points. Where it
+        cannot condense, P0 is the pressure at its critical density.
+        """
+
+    @abc.abstractmethod
+    def affinity(self, x: Vector) -> Vector:
+        """How much more each component is drawn to a dense phase than the mean one, in RT."""
+
+    @abc.abstractmethod
+    def less_ideal(self, margin: float, like: Vector) -> Self:
+        """The fluid whose energy of mixing is larger by that share, for compositions `like`."""
+
+    def on(self, branch: Branch) -> Self:
         held = None if branch is None else jnp.atleast_1d(jnp.asarray(branch, float))
         return replace(self, branch=held)
-
-    def packing(self, x: Vector) -> Scalar:
-        mixed = self.mix(x)
-        return reduced.packing(mixed.q, mixed.b * self.gas_density, self.branch)
-
-    def molar_volume(self, x: Vector) -> Scalar:
-        return self.mix(x).b / self.packing(x)
-
-    def residual_gibbs(self, x: Vector) -> Scalar:
-        mixed = self.mix(x)
-        return reduced.residual_gibbs(mixed.q, mixed.b * self.gas_density, self.branch)
 
     def lacks_branch(self, x: Vector) -> Scalar:
         """Whether a liquid was asked for where there is only a vapour, or the other way round."""
         if self.branch is None:
             return jnp.zeros(x.shape[1:], bool)
-        side = self.branch * (self.packing(x) - reduced.CRITICAL_PACKING)
-        return (side > 0) & (self.mix(x).q > reduced.CRITICAL_ATTRACTION)
-
-    def ln_compression(self, x: Vector) -> Scalar:
-        """ln(P / P0), where P0 is the pressure at which `x` would boil if it could not separate.
-
-        Unless `x` is pure or an azeotrope, P0 lies between its dew and bubble points.
-        """
-        mixed = self.mix(x)
-        return log(mixed.b * self.gas_density) - reduced.ln_saturation(mixed.q)[0]
+        return (self.branch * (self.reduced_density(x) - 1) > 0) & self.can_condense(x)

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 from jax.tree_util import Partial
 
 from jaxthermo.models.activity.base import ActivityModel
-from jaxthermo.models.eos.fluid import Mixed
+from jaxthermo.models.eos.cubic_fluid import Mix, Mixed
 from jaxthermo.models.eos.peng_robinson import PengRobinson, pair_means, pair_values
 from jaxthermo.models.parameter import Over, Parameter
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec
@@ -30,7 +30,7 @@ class VanDerWaals(PengRobinson):
         Parameter("l_slope", Over.PAIRS, "1/K", scale=4e-4),
     )
 
-    def mixing_at(self, activity: ActivityModel | None, T: Scalar) -> Callable[[Vector], Mixed]:
+    def interactions(self, activity: ActivityModel | None, T: Scalar) -> Mix:
         covolume = (1 - pair_values(self.l, self.l_slope, T)) * pair_means(self.covolume)
         covolume = jnp.where(covolume > 0, covolume, jnp.nan)
         return Partial(_quadratic, stored(self.cross_attraction(T)), stored(covolume))
@@ -54,7 +54,7 @@ class WongSandler(PengRobinson):
     def virial(self, T: Scalar) -> Matrix:
         """B_ij"""
 
-    def mixing_at(self, activity: ActivityModel | None, T: Scalar) -> Callable[[Vector], Mixed]:
+    def interactions(self, activity: ActivityModel | None, T: Scalar) -> Mix:
         assert activity is not None
         parts = stored(self.attraction(T)), stored(self.virial(T)), activity.ln_gamma_at(T)
         return Partial(_wong_sandler, *parts)

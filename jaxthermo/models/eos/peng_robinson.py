@@ -1,7 +1,6 @@
 """The pure-component part of the Peng-Robinson (1976) equation, which all mixing rules share."""
 
 import abc
-from collections.abc import Callable
 from typing import ClassVar
 
 import jax.numpy as jnp
@@ -9,15 +8,15 @@ import jax.numpy as jnp
 from jaxthermo.constants import GAS_CONSTANT, REFERENCE_TEMPERATURE
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.eos import reduced
-from jaxthermo.models.eos.fluid import Fluid, Mixed
-from jaxthermo.models.parameter import Model, Over, Parameter
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, smallest, transpose
-from jaxthermo.numerics.status import Status, first_failure, flag
+from jaxthermo.models.eos.base import EquationOfState
+from jaxthermo.models.eos.cubic_fluid import CubicFluid, Mix
+from jaxthermo.models.eos.fluid import LIQUID, VAPOR
+from jaxthermo.models.eos.helmholtz import Critical
+from jaxthermo.models.parameter import Over, Parameter
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, transpose
 
-_LIQUID_PACKING = 1 / 1.75
 
-
-class PengRobinson(Model):
+class PengRobinson(EquationOfState):
     """P = RT / (v - b) - a / (v**2 + 2 b v - b**2)
 
     b_i = 0.07780 R Tc / Pc,    a_i = 0.45724 (R Tc)**2 / Pc (1 + m (1 - sqrt(T / Tc)))**2,
@@ -36,11 +35,25 @@ class PengRobinson(Model):
     )
 
     @abc.abstractmethod
-    def mixing_at(self, activity: ActivityModel | None, T: Scalar) -> Callable[[Vector], Mixed]:
+    def interactions(self, activity: ActivityModel | None, T: Scalar) -> Mix:
         """The mixing rule, as a pytree that holds all that depends on temperature alone."""
 
-    def fluid(self, activity: ActivityModel | None, T: Scalar, P: Scalar) -> Fluid:
-        return Fluid(self.mixing_at(activity, T), P / (GAS_CONSTANT * T))
+    def residual_helmholtz(self, x: Vector, density: Scalar, mix: Mix) -> Scalar:
+        mixed = mix(x)
+        return reduced.residual_helmholtz(mixed.q, mixed.b * density)
+
+    def densest(self, x: Vector, mix: Mix) -> Scalar:
+        return 0.999 / mix(x).b
+
+    def fluid(self, activity: ActivityModel | None, T: Scalar, P: Scalar) -> CubicFluid:
+        return CubicFluid(P / (GAS_CONSTANT * T), self.interactions(activity, T))
+
+    def critical_points(self, count: int) -> Critical:
+        return Critical(self.critical_temperature, self.covolume / reduced.CRITICAL_PACKING)
+
+    def rough_vapor_pressures(self, count: int, T: Scalar) -> Vector:
+        per_volume = GAS_CONSTANT * T[None] / self.covolume
+        return per_volume * jnp.exp(reduced.rough_ln_saturation(self.attraction(T)))
 
     @property
     def covolume(self) -> Vector:
@@ -62,32 +75,11 @@ class PengRobinson(Model):
         return (1 - pair_values(self.k, self.k_slope, T)) * root[:, None] * root[None]
 
     def saturation(self, corner: Vector, T: Scalar) -> tuple[Scalar, Vector, Scalar]:
-        """One component's vapour pressure, its liquid's and vapour's molar volumes, a status."""
         q, b = dot(corner, self.attraction(T)), dot(corner, self.covolume)
         ln_B, converged = reduced.ln_saturation(q)
-        B, branches = jnp.exp(ln_B), jnp.array([[reduced.LIQUID], [reduced.VAPOR]])
-        status = first_failure(
-            flag(~self.is_subcritical(corner, T), Status.SUPERCRITICAL),
-            flag(~converged, Status.NOT_CONVERGED),
-        )
-        return (
-            B * GAS_CONSTANT * T / b,
-            b[None] / reduced.packing(q[None], B[None], branches),
-            status,
-        )
-
-    def is_subcritical(self, x: Vector, T: Scalar) -> Scalar:
-        """Whether every component that is present could be a liquid on its own."""
-        return smallest((x == 0) | (T[None] < self.critical_temperature))
-
-    def are_liquids(self, light: Scalar, dense: Scalar, x: Vector, T: Scalar) -> Scalar:
-        """Whether two phases of these packings, into which `x` splits, are both liquids.
-
-        With a supercritical component the names are a convention. The mean packing of a liquid
-        and its vapour stays near that of their critical point, and that of two liquids is higher.
-        """
-        is_compact = (light + dense) / 2 > _LIQUID_PACKING
-        return (light > reduced.CRITICAL_PACKING) & (self.is_subcritical(x, T) | is_compact)
+        B, branches = jnp.exp(ln_B), jnp.array([[LIQUID], [VAPOR]])
+        volumes = b[None] / reduced.packing(q[None], B[None], branches)
+        return B * GAS_CONSTANT * T / b, volumes, self._saturation_status(corner, T, converged)
 
 
 def pair_values(value: Matrix, slope: Matrix, T: Scalar) -> Matrix:

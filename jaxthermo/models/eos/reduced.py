@@ -6,21 +6,17 @@ The packing eta = b / v lies between 0 and 1, the attraction is q = a / bRT, and
 """
 
 import math
-from typing import TypeAlias
 
 import jax
 import jax.numpy as jnp
 from jax import lax
 
+from jaxthermo.models.eos.fluid import LIQUID, VAPOR
 from jaxthermo.numerics.arrays import Scalar
 from jaxthermo.numerics.cubic import outer_positive_roots
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import increasing_root
 from jaxthermo.numerics.storage import stored
-
-# Which root of the cubic: the densest, that of lowest Gibbs energy, or the least dense.
-LIQUID, STABLE, VAPOR = -1.0, None, 1.0
-Branch: TypeAlias = Scalar | float | None
 
 _SQRT2 = math.sqrt(2)
 CRITICAL_PACKING = 1 / (1 + math.cbrt(4 - 2 * _SQRT2) + math.cbrt(4 + 2 * _SQRT2))
@@ -72,6 +68,12 @@ def fugacity_terms(B: Scalar, eta: Scalar) -> tuple[Scalar, Scalar, Scalar]:
         / jnp.stack([eta, 1 + (1 - _SQRT2) * eta])
     )
     return B / eta - 1, ln_free, ln_attractive * (1 / (2 * _SQRT2))
+
+
+def residual_helmholtz(q: Scalar, eta: Scalar) -> Scalar:
+    """Over RT, against the ideal gas at the same density."""
+    attractive = log((1 + (1 + _SQRT2) * eta) / (1 + (1 - _SQRT2) * eta)) / (2 * _SQRT2)
+    return -log(1 - eta) - q * attractive
 
 
 def residual_gibbs(q: Scalar, B: Scalar, branch: Scalar | None) -> Scalar:
