@@ -11,9 +11,9 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
-from jaxthermo.equilibria.gibbs import Candidates, Split
-from jaxthermo.numerics.arrays import Matrix, Vector, matvec, total, transpose, vecmat
-from jaxthermo.numerics.linear import positive_inverse, solve
+from jaxthermo.equilibria.gibbs import Balances, Candidates, Split
+from jaxthermo.numerics.arrays import Matrix, Vector, matvec, total, vecmat
+from jaxthermo.numerics.linear import positive_inverse
 from jaxthermo.numerics.storage import stored
 
 
@@ -59,13 +59,9 @@ class Equations(NamedTuple):
         inverses = jax.vmap(positive_inverse)(stored(jacobians))
         follows = stored(inverses * is_present[:, None])  # d ln K / d potential
         alone = stored(jax.vmap(matvec)(inverses, mismatch))
-        matrix = jnp.concatenate(
-            [
-                jnp.concatenate([total(shares[:, :, None] * follows), transpose(K)], axis=1),
-                jnp.concatenate([jax.vmap(vecmat)(minus_x, follows), if_absent], axis=1),
-            ]
+        balances = Balances(K, shares, follows, jax.vmap(vecmat)(minus_x, follows), if_absent)
+        potential, fraction = balances.solve(
+            balance - total(shares * alone), sums - total(minus_x * alone, 1)
         )
-        rest = jnp.concatenate([balance - total(shares * alone), sums - total(minus_x * alone, 1)])
-        potential, fraction = jnp.split(stored(solve(stored(matrix), stored(rest))), [count])
         ln_K = alone + jax.vmap(matvec, (0, None))(follows, potential)
         return self.packed(Split(fraction, ln_K), potential)

@@ -67,6 +67,34 @@ class Split(NamedTuple):
         return z[None] * jnp.exp(self.ln_K)
 
 
+class Balances(NamedTuple):
+    """The flash, linearised, with each phase's ln K eliminated. Steps and derivatives share it.
+
+    The unknowns are the changes in the common potentials, and then in the fractions. The equations
+    are each component's mass balance, and then that each phase's mole fractions add up to 1.
+    """
+
+    K: Matrix  # [phase, component]
+    shares: Matrix  # fraction times K
+    responses: jax.Array  # [phase, d ln K, d potential]
+    sums_by_potential: Matrix  # [phase, d potential]
+    if_absent: Matrix  # [phase, phase]; a 1 holds an absent phase's fraction at zero
+
+    def solve(
+        self, of_components: Vector, of_phases: Vector, *, force_positive: bool = False
+    ) -> tuple[Vector, Vector]:
+        by_potential = total(self.shares[:, :, None] * self.responses)
+        matrix = jnp.concatenate(
+            [
+                jnp.concatenate([by_potential, transpose(self.K)], axis=1),
+                jnp.concatenate([self.sums_by_potential, self.if_absent], axis=1),
+            ]
+        )
+        rhs = jnp.concatenate([of_components, of_phases])
+        solution = stored(solve(stored(matrix), stored(rhs), force_positive=force_positive))
+        return solution[: len(of_components)], solution[len(of_components) :]
+
+
 class _Newton(NamedTuple):
     split: Split
     potential: Vector  # ln(activity / z), as all phases will have it
@@ -120,7 +148,7 @@ def _moved(z: Vector, split: Split, step: Split) -> Split:
 
 def _linearised(candidates: Candidates, split: Split) -> _Newton:
     z, (fraction, ln_K) = candidates.z, split
-    count, is_present = len(z), fraction > 0
+    is_present = fraction > 0
     potentials, responses = _potentials_and_responses(candidates, split)
 
     K = jnp.where(is_present[:, None], jnp.exp(ln_K), 0.0)
@@ -132,19 +160,12 @@ def _linearised(candidates: Candidates, split: Split) -> _Newton:
     def responded(change: Matrix) -> Matrix:
         return total(responses * change[:, None], axis=2)
 
-    # Unknowns: the change in the common potentials, then in the fractions. Equations: each
-    # component's mass balance, then that each phase ends on the common tangent plane.
     if_absent = jnp.eye(len(fraction))[..., None] * ~is_present[None]
-    matrix = jnp.concatenate(
-        [
-            jnp.concatenate([total(shares[:, :, None] * responses), transpose(K)], axis=1),
-            jnp.concatenate([-x, if_absent], axis=1),
-        ]
+    potential_step, fraction_step = Balances(K, shares, responses, -x, if_absent).solve(
+        total(shares * responded(excess)), -distances, force_positive=True
     )
-    rhs = jnp.concatenate([total(shares * responded(excess)), -distances])
-    solution = stored(solve(stored(matrix), stored(rhs), force_positive=True))
-    shortfall = jnp.where(is_present[:, None], solution[None, :count] - excess, 0.0)
-    step = Split(solution[count:], stored(responded(shortfall)))
+    shortfall = jnp.where(is_present[:, None], potential_step[None] - excess, 0.0)
+    step = Split(fraction_step, stored(responded(shortfall)))
 
     until_empty = smallest(jnp.where(step.fraction < 0, fraction / -step.fraction, 1.0))
     # A phase that is only being tried must not swallow another whole, or the two just swap.
