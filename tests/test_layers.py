@@ -6,8 +6,8 @@ from pathlib import Path
 import jaxthermo
 
 LAYERS = [
-    "constants", "errors", "resources", "cache", "numerics", "models", "systems", "equilibria",
-    "properties", "catalog", "io", "tables", "building", "measurements", "fitting", "diagrams",
+    "constants", "errors", "resources", "cache", "numerics", "models", "systems", "catalog",
+    "equilibria", "properties", "io", "tables", "building", "measurements", "fitting", "diagrams",
     "sweeps", "screening", "formulation", "plots", "cli",
 ]  # fmt: skip
 PACKAGE = Path(jaxthermo.__file__).parent

@@ -7,9 +7,9 @@ from typing import Any
 from jaxthermo.building.assemble import assemble
 from jaxthermo.building.system_file import with_name_warnings
 from jaxthermo.building.writing import system_document
+from jaxthermo.catalog.positions import find_component, position_of
 from jaxthermo.errors import InputError
 from jaxthermo.systems.system import System, record_of
-from jaxthermo.tables.states import find_component, index_of
 
 _KEPT_IN_AN_IDEAL_PAIR = ("i", "j", "alpha")
 
@@ -30,7 +30,7 @@ def borrow(system: System, lenders: Mapping[str, str]) -> System:
             "Those of this system belong to groups, or to a solubility correlation."
         )
     document = system_document(system)
-    lender_of = {str(new): index_of(system, str(lender)) for new, lender in lenders.items()}
+    lender_of = {str(new): position_of(system, str(lender)) for new, lender in lenders.items()}
     members = []  # each component's entry, and the name that its pairs have now
     for index, entry in enumerate(document["component"]):
         for name in [new for new, lender in lender_of.items() if lender == index] or [

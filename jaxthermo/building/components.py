@@ -13,10 +13,10 @@ from jaxthermo.catalog.constants import constants
 from jaxthermo.catalog.correlations import catalog_curve
 from jaxthermo.catalog.curves import Curve
 from jaxthermo.catalog.henry import Henry
+from jaxthermo.catalog.positions import matching_component
 from jaxthermo.errors import InputError
 from jaxthermo.models.pure import CORRELATED, MINOR_SHARE, PureLiquids
 from jaxthermo.models.solutes import Solutes
-from jaxthermo.properties.registry import PURE_PROPERTIES
 from jaxthermo.systems.record import NAMING, Fact
 
 GIVEN = "given"
@@ -203,7 +203,7 @@ def _through(curve: Curve, T: float, value: float, source: str) -> Curve:
 
 
 def _curve_fact(component: Component, key: str, curve: Curve) -> Fact:
-    unit = PURE_PROPERTIES[key].unit
+    unit = CORRELATED[key]
     if key == "vapor_pressure" and not component.is_volatile:
         return Fact(0.0, unit, f"{GIVEN} (non-volatile)")
     valid = (curve.valid_low, curve.valid_high) if math.isfinite(curve.valid_high) else None
@@ -213,7 +213,7 @@ def _curve_fact(component: Component, key: str, curve: Curve) -> Fact:
 
 def index_among(components: Sequence[Component], name: str) -> int:
     names, cas_numbers = [one.name for one in components], [one.cas for one in components]
-    index, doubt = compounds.matching_component(name, names, cas_numbers)
+    index, doubt = matching_component(name, names, cas_numbers)
     if doubt:
         components[index].facts[f"{NAMING} {name}"] = Fact(names[index], "", GIVEN, doubt=doubt)
     return index

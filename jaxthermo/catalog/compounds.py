@@ -6,12 +6,12 @@ Anything else is taken with a doubt, which says for what, or is refused.
 
 import difflib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
 from jaxthermo.catalog import curated, naming, pubchem
-from jaxthermo.errors import InputError, did_you_mean, warn
+from jaxthermo.errors import did_you_mean
 
 WATER = "7732-18-5"
 CARBON_DIOXIDE = "124-38-9"
@@ -124,28 +124,6 @@ def provenance(compound: Compound) -> str:
 def is_salt(compound: Compound) -> bool:
     """True of the bundled drugs that are salts."""
     return "." in curated.substances().get(compound.cas, {}).get("smiles", "")
-
-
-def matching_component(
-    name: str, names: Sequence[str], cas_numbers: Sequence[str | None]
-) -> tuple[int, str]:
-    """Which of a system's components is meant, and a warning if that is a guess."""
-    folded = [known.casefold() for known in names]
-    if name.strip().casefold() in folded:
-        return folded.index(name.strip().casefold()), ""
-    reading = read(name)
-    if reading.compound is not None and cas_numbers.count(reading.compound.cas) == 1:
-        index, doubt = cas_numbers.index(reading.compound.cas), reading.doubt(name)
-        return index, doubt and f"{doubt} If that is right, write {names[index]!r} instead."
-    raise InputError(f"{name!r} is not a component of this system, which has {', '.join(names)}.")
-
-
-def component_index(name: str, names: Sequence[str], cas_numbers: Sequence[str | None]) -> int:
-    """Which of a system's components is meant, by its own name or by any synonym."""
-    index, doubt = matching_component(name, names, cas_numbers)
-    if doubt:
-        warn(doubt)
-    return index
 
 
 def _why_unclear(name: str) -> str | None:

@@ -12,7 +12,7 @@ from jaxthermo.catalog.consensus import AGREEMENT, Poll, doubt, is_unreliable
 from jaxthermo.catalog.curves import Curve, Limits, points_curve, series_curve
 from jaxthermo.catalog.witnesses import WORKING_RANGE, Liquid, Witness, gap, witnesses
 from jaxthermo.constants import REFERENCE_TEMPERATURE
-from jaxthermo.properties.registry import PURE_PROPERTIES
+from jaxthermo.models.pure import CORRELATED
 
 _ALWAYS_KEPT_ABOVE = 220.0
 _AS_WIDE = 0.85  # of the most that any source covers of the working range
@@ -76,8 +76,7 @@ def _doubt(compound: Compound, key: str, used: Witness, poll: Poll[Witness]) -> 
     for other in poll.opposing(used, AGREEMENT) if is_spare else poll.dissent(used):
         if found := gap(key, liquid, used, other):
             ours, theirs = (
-                f"{one(found.T):.4g} {PURE_PROPERTIES[key].unit} ({one.source})"
-                for one in (used, other)
+                f"{one(found.T):.4g} {CORRELATED[key]} ({one.source})" for one in (used, other)
             )
             reason = f"at {found.T:.0f} K it comes to {ours}, against {theirs}"
             return doubt(key, compound.name, reason)

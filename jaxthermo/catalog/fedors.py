@@ -8,8 +8,8 @@ import numpy as np
 from jaxthermo.catalog.bundled import bundled_table
 from jaxthermo.catalog.fragments import fedors_groups
 from jaxthermo.errors import InputError, did_you_mean
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.numerics.executor import is_traced
-from jaxthermo.properties.states import as_array
 
 _OWN_KEYS = {"count", "energy", "volume"}
 _LARGEST_VOLUME = 1e-3  # m3/mol, of one group

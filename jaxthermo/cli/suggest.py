@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 import typer
 
+from jaxthermo.catalog.positions import position_of
 from jaxthermo.cli import options
 from jaxthermo.cli.console import deliver
 from jaxthermo.errors import InputError
@@ -54,7 +55,7 @@ def run(
     from jaxthermo.sweeps.grid import all_states
     from jaxthermo.sweeps.sweep import source_of
     from jaxthermo.tables import result_files
-    from jaxthermo.tables.states import index_of, liquids
+    from jaxthermo.tables.states import liquids, with_only_solvent
 
     sizes = dict(map(_noise, noise or ()))
     files.check_writable(output, result_files.TABLES)
@@ -63,11 +64,9 @@ def run(
     solute = default_solute(system)
     for name in (*properties, *(predict or ())):
         key, _, component = name.partition(" ")
-        solute = index_of(system, component) if key == "solubility" and component else solute
+        solute = position_of(system, component) if key == "solubility" and component else solute
     given = {"T": T, "P": P, "x": options.by_name(x, "x"), "w": options.by_name(w, "w")}
-    states = all_states(source_of(system, table, solute, given))
-    if len(system.components) == 2 and solute is not None and not {"x", "w"} & states.keys():
-        states["x"] = np.eye(2)[1 - solute]
+    states = with_only_solvent(system, all_states(source_of(system, table, solute, given)), solute)
     frame = suggest(
         system,
         count,

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from jaxthermo.catalog.positions import in_order
 from jaxthermo.diagrams.view import View
 from jaxthermo.errors import InputError, warn
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.numerics.status import Status
 from jaxthermo.properties.functions import dew_pressure
 from jaxthermo.properties.phases import cloud_pressure, three_phase_pressure
-from jaxthermo.properties.states import DEFAULT_CEILING, as_array, in_order
+from jaxthermo.properties.states import DEFAULT_CEILING
 from jaxthermo.systems.assumptions import says_once
 from jaxthermo.systems.system import System, record_of
 
@@ -65,7 +67,7 @@ def cloud_diagram(
     `z` holds mole fractions, and `basis` says how the feeds are shown.
     """
     view = View.of(system, None, len(record_of(system).names), basis)
-    z = np.atleast_2d(as_array(in_order(z, system.components), "z"))
+    z = np.atleast_2d(as_array(in_order(z, system), "z"))
     if z.ndim > 2 or not z.size:
         raise InputError("z is one feed, or a list of feeds.")
     low, high = view.limits(limits, "T")

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from jaxthermo.catalog.positions import positions_of
 from jaxthermo.diagrams.view import View
 from jaxthermo.errors import InputError
 from jaxthermo.properties.evaluate import evaluate
 from jaxthermo.properties.failures import summarise_failures
 from jaxthermo.properties.registry import PROPERTIES, for_system
 from jaxthermo.properties.states import lowest_condition
-from jaxthermo.systems.system import mixture_of, positions_of
+from jaxthermo.systems.system import mixture_of
 
 _WITHOUT_SOLIDS = (273.15, 373.15)
 

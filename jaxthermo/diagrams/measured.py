@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jaxthermo.catalog.positions import position_of
 from jaxthermo.diagrams.view import View
 from jaxthermo.errors import InputError, warn
 from jaxthermo.measurements.one_set import of_column
@@ -13,7 +14,7 @@ from jaxthermo.properties.functions import mass_fractions
 from jaxthermo.properties.solubility import default_solute
 from jaxthermo.tables.headers import COMPOSITION_KEYS
 from jaxthermo.tables.sources import read_tables
-from jaxthermo.tables.states import index_of, liquids
+from jaxthermo.tables.states import liquids
 from jaxthermo.tables.table import Column, Table
 
 _SAME_T, _SAME_P = 1.0, 0.02  # K, and relative
@@ -70,7 +71,7 @@ def _saturated(table: Table, column: Column) -> dict[str, np.ndarray]:
     """The liquids of a table that gives the solvent and the solubility apart."""
     system, solid = table.system, table.labels("solid")[0]
     found = of_column(table, column, np.ones(len(table.rows), bool), solid)
-    solute = index_of(system, found.component) if found.component else default_solute(system)
+    solute = position_of(system, found.component) if found.component else default_solute(system)
     solvent = found.states["x"] if found.basis == "x" else mass_fractions(system, found.states["x"])
     assert found.readings is not None
     pure = np.eye(len(system.components))[solute][None]

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from jaxthermo.catalog.positions import position_of
 from jaxthermo.diagrams.view import View
 from jaxthermo.errors import InputError, warn
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.properties.failures import summarise_failures
 from jaxthermo.properties.registry import PROPERTIES
 from jaxthermo.properties.solubility import solubility
-from jaxthermo.properties.states import as_array
 from jaxthermo.systems.assumptions import says_once
-from jaxthermo.systems.system import System, position_of, require
+from jaxthermo.systems.system import System, require
 
 _RATIOS = np.linspace(0, 1, 401)
 

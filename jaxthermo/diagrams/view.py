@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from jaxthermo.catalog.positions import positions_of
 from jaxthermo.errors import InputError, warn
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.numerics.status import Status
 from jaxthermo.properties import states
 from jaxthermo.properties.failures import summarise_failures
 from jaxthermo.properties.phases import flash, flash_entry
-from jaxthermo.systems.system import System, mixture_of, positions_of, record_of, require
+from jaxthermo.systems.system import System, mixture_of, record_of, require
 
 
 class Region(NamedTuple):
@@ -103,7 +105,7 @@ class View:
         return Phases(np.array(kinds), np.asarray(result.fraction) > 0, self.from_moles(result.x))
 
     def condition(self, value: Any, name: str) -> float:
-        array = states.as_array(value, name)
+        array = as_array(value, name)
         if array.size != 1:
             raise InputError(f"{name} must be one number for this diagram.")
         states.check_condition(mixture_of(self.system).pure, array, name)

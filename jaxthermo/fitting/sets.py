@@ -81,7 +81,7 @@ def data_sets(system: System, data: Any, weights: Any, residual: Any) -> list[Da
         names, properties, measured, weights, residuals, strict=True
     ):
         with blaming(name):
-            points = points_of(one, key, system.components, KINDS[key].value_axes)
+            points = points_of(one, key, system, KINDS[key].value_axes)
             kind = _checked_kind(system, points)
             form = kind.usual_residual() if form is None else form
             sets.append(

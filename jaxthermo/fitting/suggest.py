@@ -58,7 +58,7 @@ def suggest(
     fitted, slots = stored_fit(system), slots_of(system)
     model = Model(mixture_of(system), [slots[name] for name in fitted.values])
     trials = Trials(model, np.zeros((1, len(fitted.values))))
-    region = points_of(Measurements("", x=x, T=T, P=P), "one_phase", system.components, 0).states
+    region = points_of(Measurements("", x=x, T=T, P=P), "one_phase", system, 0).states
     if len(region["x"]) > MOST_POINTS:
         raise InputError(
             f"The region has {len(region['x']):,} states; the limit is {MOST_POINTS:,}."

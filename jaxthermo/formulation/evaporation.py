@@ -9,10 +9,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.integrate import solve_ivp
 
+from jaxthermo.catalog.positions import in_order
 from jaxthermo.constants import ATMOSPHERE
 from jaxthermo.errors import InputError, as_list, warn, whole_number
 from jaxthermo.formulation.heat_data import cooling_from
 from jaxthermo.io.units import in_si
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.numerics.executor import Program
 from jaxthermo.properties import states
 from jaxthermo.properties.assumed import refuse_major_gaps
@@ -68,7 +70,7 @@ def evaporation_path(
     """
     require(system, EVAPORATION.needs, EVAPORATION.spares)
     start, ambient = in_si(T, "K", "T"), in_si(P, "Pa", "P")
-    x = states.as_array(states.in_order(x, system.components), "x")
+    x = as_array(in_order(x, system), "x")
     if x.ndim != 1 or whole_number(steps, "steps", least=2) > _MOST_STEPS:
         raise InputError(f"A path is that of one composition, in up to {_MOST_STEPS:,} steps.")
     states.check_condition(mixture_of(system).pure, np.array(ambient), "P")

@@ -8,7 +8,9 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxthermo.catalog.positions import in_order, position_of
 from jaxthermo.errors import InputError
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.numerics.status import Status, first_failure, flag
 from jaxthermo.properties import registry, states
@@ -17,7 +19,7 @@ from jaxthermo.properties.functions import mass_fractions, mole_fractions
 from jaxthermo.properties.phases import flash
 from jaxthermo.properties.results import Result
 from jaxthermo.systems.assumptions import says_once
-from jaxthermo.systems.system import System, mixture_of, position_of, record_of, require
+from jaxthermo.systems.system import System, mixture_of, record_of, require
 
 
 class OilingOut(Result):
@@ -95,8 +97,8 @@ def _steps(
     """The overall composition, the temperature and the mass ratio, all in one shape."""
     if (antisolvent is None) != (mass_ratio is None):
         raise InputError("Give antisolvent and mass_ratio together.")
-    x, T = states.as_array(states.in_order(x, system.components), "x"), states.as_array(T, "T")
-    ratio = states.as_array(0.0 if mass_ratio is None else mass_ratio, "mass_ratio")
+    x, T = as_array(in_order(x, system), "x"), as_array(T, "T")
+    ratio = as_array(0.0 if mass_ratio is None else mass_ratio, "mass_ratio")
     if not is_traced(ratio) and not np.all((ratio >= 0) & (ratio < np.inf)):
         raise InputError("mass_ratio must be finite and not negative.")
     if max(T.shape[-1:] + ratio.shape[-1:], default=0) < 2:

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from jaxthermo.constants import STANDARD_GRAVITY
 from jaxthermo.errors import InputError
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.properties.results import Printable
-from jaxthermo.properties.states import as_array
 
 
 class SealedLiquid(Printable):

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from jaxthermo.catalog.positions import position_of
 from jaxthermo.errors import InputError
 from jaxthermo.io.fractions import fraction_unit, solubility_unit
 from jaxthermo.measurements.points import Measurements
 from jaxthermo.properties.registry import MEASURABLE, PROPERTIES, Property, for_system
 from jaxthermo.tables.headers import COMPOSITION_KEYS, CONDITION_UNITS, folded, parse_header
-from jaxthermo.tables.states import arguments_for, index_of, liquids, solute_for
+from jaxthermo.tables.states import arguments_for, liquids, solute_for
 from jaxthermo.tables.table import Column, Readings, Table, converted
 
 _ENTRY_OF = {"gamma": "ln_gamma", "gamma_inf": "ln_gamma"}
@@ -49,11 +50,11 @@ def of_column(table: Table, column: Column, among: np.ndarray, solid: str = "") 
     system, entry = table.system, for_system(MEASURABLE[_ENTRY_OF.get(key, key)], table.system)
     part, column = _where_filled(table, column, among)
     with table.blaming(column):
-        named = None if component is None else index_of(system, component)
+        named = None if component is None else position_of(system, component)
         solute = solute_for(entry, system, named, f"'{key.replace('_', ' ')} NAME' for a header")
         if entry.name == "ln_gamma" and named is None:
             raise InputError(f"it needs a component, as in '{key} {system.components[0]}'.")
-        if solid and named != index_of(system, solid):
+        if solid and named != position_of(system, solid):
             raise InputError(f"it is of {component}, but the solid is {solid}.")
         unit = solubility_unit(key, column.header.unit) if entry.name == "solubility" else None
     if key == "gamma_inf":
@@ -79,11 +80,11 @@ def vapor_composition(table: Table, column: Column, rows: np.ndarray, given: str
 def saturated_liquids(table: Table, rows: np.ndarray, solid: str) -> Found:
     part = table.only(rows)
     with part.blaming(part.single("solid"), 0):
-        solute = index_of(table.system, solid)
+        solute = position_of(table.system, solid)
     for column in part.with_key("w"):
         unit = fraction_unit(column.header.unit)
         is_bare = not parse_header(column.title).key
-        if is_bare and unit and index_of(table.system, str(column.header.component)) == solute:
+        if is_bare and unit and position_of(table.system, str(column.header.component)) == solute:
             with part.blaming(column):
                 solubility_unit("solubility", column.header.unit)
     basis, (fractions, uncertainty) = _composition(part)
@@ -164,7 +165,7 @@ def _composition(part: Table) -> tuple[str, Readings]:
         liquids(part.system, states)
     basis = "x" if "x" in states else "w"
     columns = {
-        index_of(part.system, str(one.header.component)): one for one in part.with_key(basis)
+        position_of(part.system, str(one.header.component)): one for one in part.with_key(basis)
     }
     uncertainty = np.full(states[basis].shape, np.nan)
     for index, column in columns.items():

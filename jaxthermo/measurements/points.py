@@ -6,8 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxthermo.catalog.positions import in_order
 from jaxthermo.errors import InputError
-from jaxthermo.properties.states import as_array, batch_of, in_order
+from jaxthermo.numerics.arguments import as_array
+from jaxthermo.properties.states import batch_of
+from jaxthermo.systems.system import System
 from jaxthermo.tables.headers import CONDITION_UNITS
 
 
@@ -64,17 +67,17 @@ class Points(NamedTuple):
         )
 
 
-def points_of(data: Measurements, key: str, components: tuple[str, ...], value_axes: int) -> Points:
+def points_of(data: Measurements, key: str, system: System, value_axes: int) -> Points:
     if data.basis not in ("mole", "mass"):
         raise InputError(f'basis is "mole" or "mass", not {data.basis!r:.40}.')
     if (data.values is None) != (key == "one_phase"):
         raise InputError("it takes no values." if key == "one_phase" else "it has no values.")
     states = {
-        name: as_array(in_order(given, components), name).astype(float)
+        name: as_array(in_order(given, system), name).astype(float)
         for name in ("x", "y", *CONDITION_UNITS)
         if (given := getattr(data, name)) is not None
     }
-    batch = batch_of(components, states, None)
+    batch = batch_of(system.components, states, None)
     values = as_array(np.zeros(batch.shape) if data.values is None else data.values, "values")
     shape = values.shape[: max(values.ndim - value_axes, 0)]
     if not values.size or (shape != batch.shape and (np.prod(batch.shape) > 1 or len(shape) > 1)):

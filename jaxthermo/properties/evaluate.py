@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from jaxthermo.catalog.positions import in_order
 from jaxthermo.errors import InputError
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.numerics.blocks import run_traced
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.numerics.status import Status
@@ -35,7 +37,7 @@ def evaluate(
     components = record_of(system).names
     require_for(entry, system, solids)
     named = {
-        name: states.as_array(states.in_order(value, components), name)
+        name: as_array(in_order(value, system), name)
         for name, value in zip(entry.arguments, arguments, strict=True)
     }
     inputs, batch = tuple(named.values()), states.batch_of(components, named, entry.block)

@@ -6,13 +6,13 @@ from typing import Any
 import jax
 import numpy as np
 
+from jaxthermo.catalog.positions import in_order
 from jaxthermo.errors import warn
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.numerics.status import Status
 from jaxthermo.properties.evaluate import evaluate
 from jaxthermo.properties.gaps import why_out_of_range
 from jaxthermo.properties.registry import Property
-from jaxthermo.properties.states import in_order
 from jaxthermo.systems.system import System, mixture_of
 
 _BEYOND_THE_DATA = (Status.OUT_OF_RANGE, Status.SUPERCRITICAL)
@@ -74,7 +74,7 @@ def first_reason(
     outcome, reason = Status(status[first]), None
     if "T" in entry.arguments:
         fractions = np.broadcast_to(
-            in_order(arguments[0], system.components), (*status.shape, len(system.components))
+            in_order(arguments[0], system), (*status.shape, len(system.components))
         )[first]
         T = float(np.broadcast_to(arguments[entry.arguments.index("T")], status.shape)[first])
         if outcome is Status.OUT_OF_RANGE and solids and "activity_model" not in entry.needs:

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jaxthermo.errors import InputError, warn
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.numerics.executor import on_device
-from jaxthermo.properties import registry, results, states
+from jaxthermo.properties import registry, results
 from jaxthermo.properties.evaluate import conditions_for, evaluate
 from jaxthermo.properties.failures import evaluate_and_explain, summarise_failures
 from jaxthermo.properties.registry import PROPERTIES, Property, for_system
@@ -118,7 +119,7 @@ def pure_property(system: System, name: str, T: ArrayLike) -> jax.Array:
         entries |= registry.PURE_SATURATION
     entry = registry.find_property(name, entries)
     corners = np.eye(len(record_of(system).names))
-    return _array(entry, system, corners, states.as_array(T, "T")[..., None])
+    return _array(entry, system, corners, as_array(T, "T")[..., None])
 
 
 def _solved(name: str, system: System, *arguments: Any) -> tuple[Any, ...]:

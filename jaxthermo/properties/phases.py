@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxthermo.catalog.positions import positions_of
 from jaxthermo.equilibria.flash import MOST_LIQUIDS
 from jaxthermo.errors import InputError
 from jaxthermo.properties import registry, results
@@ -16,7 +17,7 @@ from jaxthermo.properties.evaluate import conditions_for, evaluate
 from jaxthermo.properties.failures import evaluate_and_explain
 from jaxthermo.properties.registry import PROPERTIES, Property, for_system
 from jaxthermo.properties.states import DEFAULT_CEILING
-from jaxthermo.systems.system import System, positions_of, record_of
+from jaxthermo.systems.system import System, record_of
 
 
 def stability(

@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jaxthermo.catalog.positions import in_order, position_of
 from jaxthermo.errors import InputError, warn
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.numerics.status import Status
 from jaxthermo.properties import results, states
 from jaxthermo.properties.evaluate import conditions_for
 from jaxthermo.properties.failures import evaluate_and_explain, summarise_failures
 from jaxthermo.properties.registry import PROPERTIES, Property, for_system
-from jaxthermo.systems.system import System, mixture_of, position_of, record_of
+from jaxthermo.systems.system import System, mixture_of, record_of
 
 
 def solubility(
@@ -102,9 +104,7 @@ def _for_a_solid(
         raise InputError(f"The system has no solvent for {solute}.")
     outputs = evaluate_and_explain(entry, system, *arguments, solids=solids)
     if not is_traced(x):
-        states.check_solvent(
-            states.as_array(states.in_order(x, system.components), "x"), solids[0], solute
-        )
+        states.check_solvent(as_array(in_order(x, system), "x"), solids[0], solute)
     if not is_traced(outputs):
         is_molten = outputs[-1] == int(Status.ABOVE_MELTING_POINT)
         if is_molten.any():

@@ -56,40 +56,6 @@ def _is_valid(pure: PureLiquids, name: str, value: jax.Array) -> Scalar:
     return (value > lowest_condition(pure, name)) & (value < jnp.inf)
 
 
-def in_order(fractions: Any, components: tuple[str, ...]) -> Any:
-    """A pandas frame or series that is labelled by component follows its labels."""
-    if not hasattr(fractions, "iloc"):
-        return fractions
-    labels = [str(label).casefold() for label in fractions.axes[-1]]
-    wanted = [name.casefold() for name in components]
-    if not set(labels) & set(wanted):
-        return fractions
-    if sorted(labels) != sorted(wanted):
-        raise InputError(f"The labels {labels} are not the components {', '.join(components)}.")
-    return fractions.to_numpy()[..., [labels.index(name) for name in wanted]]
-
-
-def as_array(values: Any, name: str) -> Any:
-    """A tracer or a NumPy array of real numbers, without copying."""
-    if type(values) is float or (type(values) is np.ndarray and values.dtype.kind == "f"):
-        return np.asarray(values)
-    if is_traced(values):
-        return jnp.asarray(values)
-    if hasattr(values, "units") and hasattr(values, "magnitude"):
-        raise InputError(f"{name} must be plain numbers in SI units, not a quantity with a unit.")
-    if np.ma.is_masked(values):
-        raise InputError(f"{name} has masked entries; leave those states out.")
-    try:
-        array = np.asarray(values)
-        if array.dtype.kind == "O" and values is not None:
-            array = array.astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} must be a rectangular array of numbers.") from error
-    if array.dtype.kind not in "fiu":
-        raise InputError(f"{name} must be real numbers in SI units, not {values!r:.60}.")
-    return array
-
-
 def batch_of(components: tuple[str, ...], named: Mapping[str, Any], block: int | None) -> Batch:
     count, cores, shapes = len(components), [], {}
     for name, value in named.items():

@@ -11,7 +11,7 @@ import numpy as np
 from jaxthermo.errors import InputError
 from jaxthermo.io.fractions import fraction_per_unit
 from jaxthermo.io.units import convert, parse_number
-from jaxthermo.properties.states import as_array
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.tables.headers import CONDITION_UNITS
 
 _END_OF_NUMBERS = re.compile(r"(?![\d.,:+\-\s]|(?<=[\d.])[eE][+\-]?\d)")

@@ -7,13 +7,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from jaxthermo.catalog.positions import position_of
 from jaxthermo.errors import InputError, warn, whole_number
 from jaxthermo.numerics.simplex import onto_simplex, quasi_random, simplex_rows, simplex_size
 from jaxthermo.properties.states import check_condition, check_fractions
 from jaxthermo.sweeps.axes import Axis, condition_axis, fraction_axis
 from jaxthermo.systems.system import System, mixture_of
 from jaxthermo.tables.headers import BASES, CONDITION_UNITS
-from jaxthermo.tables.states import index_of, with_balance
+from jaxthermo.tables.states import with_balance
 
 States: TypeAlias = dict[str, np.ndarray]
 
@@ -143,7 +144,7 @@ def grid_of(
     bases = {key for key, *_ in axes if key in BASES} or {basis or "x"}
     if len(bases) > 1:
         raise InputError("With simplex or samples, give the fractions in one basis: x, w or y.")
-    named = {index_of(system, name) for key, name, _ in axes if key in BASES} | {solute}
+    named = {position_of(system, name) for key, name, _ in axes if key in BASES} | {solute}
     others = [name for index, name in enumerate(system.components) if index not in named]
     if simplex is not None and len(others) < 2:
         raise InputError("simplex shares the balance among two or more components without values.")

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from jaxthermo.building.description import set_parameters
+from jaxthermo.catalog.positions import position_of
 from jaxthermo.errors import InputError, as_list
 from jaxthermo.io.files import check_apart
 from jaxthermo.properties.registry import OVER_ALL_LIQUIDS, PROPERTIES, find_property
@@ -23,7 +24,6 @@ from jaxthermo.sweeps.tabulate import report_tally, tabulate
 from jaxthermo.systems.system import System, record_of
 from jaxthermo.tables.headers import STATE_KEYS
 from jaxthermo.tables.sources import read_table
-from jaxthermo.tables.states import index_of
 
 _USUAL_LIMIT = 1_000_000_000
 _CHUNK = 1 << 18  # states; an unfinished run resumes only with the same
@@ -80,7 +80,7 @@ def sweep(
         raise InputError(f"split is for {' and '.join(OVER_ALL_LIQUIDS)}; ask for one of them.")
     if basis not in ("mole", "mass"):
         raise InputError(f'basis is "mole" or "mass", not {basis!r:.40}.')
-    solid = None if solute is None else index_of(system, solute)
+    solid = None if solute is None else position_of(system, solute)
     if solute is None and any(entry.takes_solute for entry in entries):
         solid = default_solute(system)
 

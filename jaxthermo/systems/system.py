@@ -1,13 +1,13 @@
 """The system: components and models, as one immutable pytree."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import equinox as eqx
 import jax
 import numpy as np
 
-from jaxthermo.errors import InputError, as_list, warn
+from jaxthermo.errors import InputError, warn
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.numerics.precision import require_float64
 from jaxthermo.systems.mixture import Mixture
@@ -78,26 +78,6 @@ def slots_of(system: System) -> dict[str, Slot]:
     slots = named_slots(system._mixture, record.names, record.main_groups)
     # Placeholders, such as the melting point of a component without one, have no record.
     return {name: slot for name, slot in slots.items() if name in record.parameter_facts}
-
-
-def position_of(system: System, name: str) -> int:
-    """The index of the component that has this name in the system, or this CAS number."""
-    record = record_of(system)
-    for position, (own, cas) in enumerate(zip(record.names, record.cas_numbers, strict=True)):
-        if isinstance(name, str) and name.strip().casefold() in (own.casefold(), cas):
-            return position
-    raise InputError(
-        f"{name!r:.60} is not a component of this system, which has {', '.join(record.names)}."
-    )
-
-
-def positions_of(system: System, names: str | Sequence[str], argument: str) -> list[int]:
-    if not isinstance(names, Sequence):
-        raise InputError(f"{argument} must be a list of components' names, not {names!r:.60}.")
-    positions = [position_of(system, name) for name in as_list(names)]
-    if len(set(positions)) < len(positions):
-        raise InputError(f"{argument} names a component twice.")
-    return positions
 
 
 def require(system: System, needs: tuple[str, ...], spared: tuple[str, ...] = ()) -> None:

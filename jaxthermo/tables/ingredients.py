@@ -9,12 +9,12 @@ from functools import cache
 
 from jaxthermo.catalog.bundled import bundled_table
 from jaxthermo.catalog.compounds import identify
+from jaxthermo.catalog.positions import find_component
 from jaxthermo.errors import InputError, did_you_mean
 from jaxthermo.io.fractions import fraction_unit
 from jaxthermo.properties.registry import PROPERTIES
 from jaxthermo.systems.system import System
 from jaxthermo.tables.headers import folded, parse_header
-from jaxthermo.tables.states import find_component
 
 ADD_IT = "Use a system that has it (eval takes --add), or name the component that is meant"
 

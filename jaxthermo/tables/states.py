@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from jaxthermo.catalog.compounds import component_index
+from jaxthermo.catalog.positions import position_of
 from jaxthermo.errors import InputError
 from jaxthermo.properties.functions import mass_fractions, mole_fractions
 from jaxthermo.properties.registry import Property
 from jaxthermo.properties.solubility import check_density_source, default_solute
 from jaxthermo.properties.states import DEFAULT_CEILING, SUM_TOLERANCE, check_fractions
-from jaxthermo.systems.system import System, record_of
+from jaxthermo.systems.system import System
 from jaxthermo.tables.headers import BASES
 
 _MEANINGS = {
@@ -20,18 +20,6 @@ _MEANINGS = {
     "P": "a pressure (P)",
     "z": "the feed's composition (x or w)",
 }
-
-
-def index_of(system: System, name: str) -> int:
-    record = record_of(system)
-    return component_index(name, record.names, record.cas_numbers)
-
-
-def find_component(system: System, name: str) -> int | None:
-    try:
-        return index_of(system, name)
-    except InputError:
-        return None
 
 
 def composition_from(
@@ -52,7 +40,7 @@ def composition_from(
             solvent = np.asarray(
                 (mass_fractions if basis == "w" else mole_fractions)(system, solvent)
             )
-            solutes = {index_of(system, name) for name, _ in left_out}
+            solutes = {position_of(system, name) for name, _ in left_out}
             named[f"solvent_{basis}"], named[f"solvent_{other}"] = (
                 [
                     (name, solvent[:, index])
@@ -84,7 +72,7 @@ def with_balance(
     named += [(name, solvent * fractions) for name, fractions in in_solvent]
     given: dict[int, np.ndarray] = {}
     for name, fractions in named:
-        index = index_of(system, name)
+        index = position_of(system, name)
         if index in given:
             raise InputError(f"{basis} of {system.components[index]} is given twice.")
         given[index] = fractions
@@ -111,13 +99,22 @@ def arguments_for(
     if count == 1:
         states.setdefault(entry.arguments[0], np.ones(1))
     if entry.takes_solvent and solute is not None:
-        given = states.get("x", np.full(2, 0.5) if count == 2 else None)
-        if given is not None:
-            states["x"] = _without(solute, given)
+        states = with_only_solvent(system, states, solute)
+        if "x" in states:
+            states["x"] = _without(solute, states["x"])
     for name in entry.arguments:
         if name not in states:
             raise InputError(f"{entry.name} needs {_MEANINGS[name]}, which is not given.")
     return [states[name] for name in entry.arguments]
+
+
+def with_only_solvent(
+    system: System, states: Mapping[str, np.ndarray], solute: int | None
+) -> dict[str, np.ndarray]:
+    """A binary with a solute needs no composition: its solvent is the other component."""
+    if solute is None or len(system.components) != 2 or {"x", "w"} & states.keys():
+        return dict(states)
+    return {**states, "x": np.eye(2)[1 - solute]}
 
 
 def solute_for(entry: Property, system: System, named: int | None, how: str) -> int | None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jaxthermo.catalog.positions import find_component
 from jaxthermo.errors import InputError, warn
 from jaxthermo.io.fractions import fraction_per_unit, fraction_unit
 from jaxthermo.io.units import convert
@@ -16,7 +17,7 @@ from jaxthermo.tables.cell_numbers import doubt_about_commas, read_cell
 from jaxthermo.tables.cells import Cells, one_phase_per_row
 from jaxthermo.tables.headers import CONDITION_UNITS, LABEL_KEYS, STATE_KEYS, Header, parse_header
 from jaxthermo.tables.ingredients import ADD_IT, doubt_about, may_be_a_component
-from jaxthermo.tables.states import composition_from, find_component
+from jaxthermo.tables.states import composition_from
 from jaxthermo.tables.summaries import without_summaries
 
 _NOTHING = ("nan", "na", "n/a", "n.d.", "-", "–")

@@ -1,3 +1,4 @@
+import math
 import re
 
 import pytest
@@ -7,9 +8,11 @@ import jaxthermo as jt
 from jaxthermo.building import assemble
 from jaxthermo.catalog import curated
 from jaxthermo.catalog.bundled import bundled_table
-from jaxthermo.catalog.compounds import component_index, identify, read, why_unknown
+from jaxthermo.catalog.compounds import identify, read, why_unknown
+from jaxthermo.catalog.positions import position_of
 from jaxthermo.catalog.spelling import is_same_name, squeezed
 from jaxthermo.screening.compounds import solvent_of
+from tests.support.peers import R
 
 ETHANOL = "64-17-5"
 
@@ -100,13 +103,21 @@ def test_a_guess_warns_once_and_also_from_the_cache(monkeypatch, tmp_path):
     assert warnings_of(lambda: jt.system(["xylene", "toluene"], "ideal"))[1] == first
 
 
+def test_a_function_takes_the_synonyms_that_a_table_does():
+    solid = {"name": "paracetamol", "melting_point": 443.0, "fusion_enthalpy": 27000.0}
+    system = jt.system([solid, "ethanol"], "ideal")
+    ideal = math.exp(-27000 / R * (1 / 300 - 1 / 443))
+    for name in ("Paracetamol", "acetaminophen", "103-90-2"):
+        assert jt.solubility(system, name, [0, 1], 300.0).x[0] == pytest.approx(ideal, rel=1e-9)
+
+
 def test_a_header_or_a_pair_follows_the_same_rule():
-    names, numbers = ["benzene", "1-propanol"], ["71-43-2", "71-23-8"]
-    assert component_index("n-propanol", names, numbers) == 1
+    system = jt.system(["benzene", "1-propanol"], "ideal")
+    assert position_of(system, "n-propanol") == 1
     with pytest.warns(jt.ModelWarning, match="write '1-propanol'"):
-        assert component_index("propanol", names, numbers) == 1
+        assert position_of(system, "propanol") == 1
     with pytest.raises(jt.InputError, match="not a component"):
-        component_index("petroleum ether", names, numbers)
+        position_of(system, "petroleum ether")
 
     pairs = [{"i": "benzene", "j": "propanol", "ij": 1, "ji": 2}]
     for _ in ("built", "cached"):

@@ -94,3 +94,14 @@ def test_pandas_labels_are_followed(inhaler):
     assert_allclose(jt.ln_gamma(inhaler, frame.iloc[0], 300), expected[0])
     with pytest.raises(jt.InputError, match="labels"):
         jt.ln_gamma(inhaler, frame.rename(columns={"HFA134a": "water"}), 300)
+
+
+def test_pandas_labels_may_be_synonyms(inhaler):
+    expected = jt.ln_gamma(inhaler, [0.9, 0.1], 300)
+    for labelled in (
+        {"ethyl alcohol": 0.1, "R134a": 0.9},
+        {"propellant": 0.9, "ethyl alcohol": 0.1},
+    ):
+        assert_allclose(jt.ln_gamma(inhaler, pd.Series(labelled), 300), expected)
+    with pytest.raises(jt.InputError, match="labels"):
+        jt.ln_gamma(inhaler, pd.Series({"ethyl alcohol": 0.1, "propellant": 0.9}), 300)

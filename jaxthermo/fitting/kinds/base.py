@@ -4,6 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from jaxthermo.catalog.positions import position_of
 from jaxthermo.errors import InputError
 from jaxthermo.fitting import duals
 from jaxthermo.fitting.duals import Dual
@@ -11,7 +12,7 @@ from jaxthermo.fitting.trials import Prediction, Trials
 from jaxthermo.measurements.points import Points
 from jaxthermo.properties.registry import MEASURABLE, Property, for_system
 from jaxthermo.systems.system import System, mixture_of, require
-from jaxthermo.tables.states import arguments_for, index_of, solute_for
+from jaxthermo.tables.states import arguments_for, solute_for
 
 _ABOVE_BOILING = 1.1  # a factor on a pressure that is only just enough to keep a liquid one
 
@@ -27,7 +28,7 @@ class Kind:
     def __init__(self, system: System, points: Points) -> None:
         self.system, self.points, self.measured = system, points, points.values
         self.entry = for_system(self.property(), system)
-        named = None if points.component is None else index_of(system, points.component)
+        named = None if points.component is None else position_of(system, points.component)
         solute = solute_for(self.entry, system, named, 'component="ketoprofen"')
         if solute is None and self.of_a_component != (named is not None):
             wish = "needs" if self.of_a_component else "takes no"

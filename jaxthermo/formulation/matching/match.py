@@ -6,23 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jaxthermo.catalog.positions import in_order, position_of
 from jaxthermo.errors import InputError, as_list, warn, whole_number
 from jaxthermo.formulation.matching.model import Model
 from jaxthermo.formulation.matching.region import Region, region_of
 from jaxthermo.formulation.matching.search import Aim, Search
 from jaxthermo.formulation.matching.targets import TOLERANCE, entry_for, targets_of
 from jaxthermo.io.units import convert
+from jaxthermo.numerics.arguments import as_array
 from jaxthermo.properties.assumed import assumed
 from jaxthermo.properties.evaluate import evaluate
 from jaxthermo.properties.failures import summarise_failures
 from jaxthermo.properties.registry import Property
-from jaxthermo.properties.states import as_array, in_order
 from jaxthermo.sweeps.axes import condition_axis, limits
 from jaxthermo.sweeps.tabulate import noting_loans, shown_units
 from jaxthermo.systems.assumptions import say, says_once
-from jaxthermo.systems.system import System, record_of, require
+from jaxthermo.systems.system import System, require
 from jaxthermo.tables.headers import CONDITION_UNITS
-from jaxthermo.tables.states import arguments_for, index_of, solute_for
+from jaxthermo.tables.states import arguments_for, solute_for
 
 _HOW = "solute='ketoprofen', or --solute"
 
@@ -65,7 +66,7 @@ def match(
     aimed = str(lowest or highest or "").strip()
     is_property = bool(aimed) and aimed.upper() not in ("T", "P") and aimed[:2] not in ("x ", "w ")
     entries += [entry_for(aimed, system)] if is_property else []
-    named = None if solute is None else index_of(system, solute)
+    named = None if solute is None else position_of(system, solute)
     solids = {solute_for(entry, system, named, _HOW) for entry in entries} - {None}
     solid = solids.pop() if solids else None
 
@@ -120,10 +121,10 @@ def _of_reference(like: Any, name: str, region: Region, solute: str | None) -> f
     if any(np.ptp(ends) for ends in region.conditions.values()):
         raise InputError("To be like another formulation, give T and P one value each.")
     system, entry = like[0], entry_for(name, like[0])
-    x = as_array(in_order(like[1], record_of(system).names), "The reference's x")
+    x = as_array(in_order(like[1], system), "The reference's x")
     if x.ndim != 1:
         raise InputError(f"like takes one composition, not an array of shape {x.shape}.")
-    solid = solute_for(entry, system, None if solute is None else index_of(system, solute), _HOW)
+    solid = solute_for(entry, system, None if solute is None else position_of(system, solute), _HOW)
     states = {"x": x, **{key: ends[0] for key, ends in region.conditions.items()}}
     arguments, solids = (
         arguments_for(entry, system, states, solid),
@@ -145,7 +146,7 @@ def _aim(model: Model, name: str, is_property: bool, sign: float) -> Aim:
     if name.upper() in region.conditions:
         place = region.count + list(region.conditions).index(name.upper())
     elif name.startswith(f"{region.basis} "):
-        place = index_of(model.system, name[2:])
+        place = position_of(model.system, name[2:])
     else:
         raise InputError(
             f"{name} is not varied, only {', '.join([region.basis, *region.conditions])}."

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from jaxthermo.catalog.positions import position_of
 from jaxthermo.errors import InputError
 from jaxthermo.numerics.simplex import quasi_random
 from jaxthermo.properties.states import check_condition
 from jaxthermo.sweeps.axes import condition_axis, fraction_axis, limits
 from jaxthermo.systems.system import System, mixture_of
-from jaxthermo.tables.states import index_of
 
 _ROUNDING = 1e-9
 _MOST_OPTIONAL = 5  # components whose every subset is tried
@@ -81,7 +81,7 @@ def region_of(
         raise InputError(f'{basis} gives limits by name, as in {{"ethanol": (0.05, 0.2)}}.')
     named: dict[int, np.ndarray] = {}
     for name, values in fractions.items():
-        if (index := index_of(system, name)) in (*named, solute):
+        if (index := position_of(system, name)) in (*named, solute):
             raise InputError(f"{name} has its limits already, or is the solute, which takes none.")
         named[index] = _ends(fraction_axis(limits(values, name), basis, name).stated, name)
     ends = [named.get(index, np.array([0.0, index != solute])) for index in range(count)]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from jaxthermo.catalog.positions import find_component
 from jaxthermo.errors import InputError, warn
 from jaxthermo.io import files
 from jaxthermo.properties.registry import MEASURABLE, for_system
@@ -15,7 +16,6 @@ from jaxthermo.properties.solubility import default_solute
 from jaxthermo.systems.system import System, mixture_of
 from jaxthermo.tables.cells import Cells
 from jaxthermo.tables.headers import COMPOSITION_KEYS
-from jaxthermo.tables.states import find_component
 from jaxthermo.tables.table import Table
 from jaxthermo.tables.thermoml.meaning import FLUID, Field, Unusable, fields_of, is_of_a_liquid
 from jaxthermo.tables.thermoml.parsing import DataBlock, Quantity, Report, parse_thermoml
