@@ -9,23 +9,22 @@ import numpy as np
 from jaxthermo.building import groups
 from jaxthermo.building.components import Component, numbers
 from jaxthermo.building.fields import allow_only
-from jaxthermo.building.imitation import MODELS
 from jaxthermo.building.pairs import supplied_energies
 from jaxthermo.building.schema import ActivitySpec, EnergyPair, PairSpec
 from jaxthermo.building.section import Section, absent_pairs, component_pairs, taken_as_zero
-from jaxthermo.building.sizes import SIZES, settle_sizes
+from jaxthermo.building.sizes import BY_GROUPS, settle_sizes
 from jaxthermo.catalog.group_tables import GROUP_MODELS
 from jaxthermo.catalog.published import Energies
 from jaxthermo.constants import GAS_CONSTANT
 from jaxthermo.errors import InputError
 from jaxthermo.io.units import convert
+from jaxthermo.models.activity.built_in import PAIR_MODELS
 from jaxthermo.models.activity.ideal import Ideal
 
 NO_ACTIVITY = (
     'The system has no activity model. Choose one, such as activity="unifac", '
     'or "ideal" for Raoult\'s law.'
 )
-_CUSTOMARY_ALPHA = 0.3  # for a pair taken as zero, where it has no effect until a fit
 
 
 def build_activity(spec: ActivitySpec | None, components: Sequence[Component]) -> Section:
@@ -48,7 +47,8 @@ def _joules_per_unit(spec: ActivitySpec) -> float:
 
 
 def _build_pair_model(spec: ActivitySpec, components: Sequence[Component]) -> Section:
-    if spec.model != "uniquac":
+    kind = PAIR_MODELS[spec.model]
+    if set(BY_GROUPS).isdisjoint(kind.sizes.values()):
         allow_only(spec, set(ActivitySpec.model_fields) - {"subgroups"}, spec.model)
     given, sources = component_pairs(spec.pairs, components)
     pairs = {key: _energies(pair, spec) for key, pair in given.items()}
@@ -64,24 +64,28 @@ def _build_pair_model(spec: ActivitySpec, components: Sequence[Component]) -> Se
     sources |= taken_as_zero(absent_pairs(sources, members), names, spec.missing_pairs, spec.model)
 
     energy, slope = np.zeros((2, len(components), len(components)))
-    alpha = np.full_like(energy, _CUSTOMARY_ALPHA)
+    # A pair that is taken as zero gets the usual shapes, which have no effect until a fit.
+    shapes = {one.field: np.full_like(energy, one.usual[0]) for one in kind.shapes()}
     for (i, j), energies in pairs.items():
         energy[i, j], energy[j, i], slope[i, j], slope[j, i] = energies[:4]
-        if energies.alpha is not None:
-            alpha[min(i, j), max(i, j)] = energies.alpha
+        for matrix, value in zip(shapes.values(), energies.shapes, strict=True):
+            matrix[min(i, j), max(i, j)] = value
     # The size of a component that stands apart has no effect.
-    sizes: list[Any] = [numbers(components, key, 1.0) for key in SIZES.get(spec.model, ())]
-    model = MODELS[spec.model](*map(jnp.asarray, (energy, slope, *(sizes or [alpha]))))
+    sizes = {field: numbers(components, key, 1.0) for field, key in kind.sizes.items()}
+    arrays: dict[str, Any] = {"energy": energy, "slope": slope, **shapes, **sizes}
+    model = kind(**{field: jnp.asarray(array) for field, array in arrays.items()})
     return Section(spec.model, model, sources)
 
 
 def _energies(pair: EnergyPair, spec: ActivitySpec) -> Energies:
-    keys = {*PairSpec.model_fields, "ij", "ji", "ij_slope", "ji_slope"}
-    allow_only(pair, keys | {"alpha"} if spec.model == "nrtl" else keys, spec.model)
-    if spec.model == "nrtl" and pair.alpha is None:
-        raise InputError(f"The nrtl pair {pair.i} + {pair.j} needs its `alpha`.")
+    shapes = {one.field: getattr(pair, one.field) for one in PAIR_MODELS[spec.model].shapes()}
+    keys = {*PairSpec.model_fields, "ij", "ji", "ij_slope", "ji_slope", *shapes}
+    allow_only(pair, keys, spec.model)
+    for key, value in shapes.items():
+        if value is None:
+            raise InputError(f"The {spec.model} pair {pair.i} + {pair.j} needs its `{key}`.")
     joules = _joules_per_unit(spec)
     ij, ji, ij_slope, ji_slope = (
         joules * one for one in (pair.ij, pair.ji, pair.ij_slope, pair.ji_slope)
     )
-    return Energies(ij, ji, ij_slope, ji_slope, pair.alpha)
+    return Energies(ij, ji, ij_slope, ji_slope, tuple(shapes.values()))

@@ -9,9 +9,10 @@ from jaxthermo.building.system_file import with_name_warnings
 from jaxthermo.building.writing import system_document
 from jaxthermo.catalog.positions import find_component, position_of
 from jaxthermo.errors import InputError
+from jaxthermo.models.activity.built_in import shape_keys
 from jaxthermo.systems.system import System, record_of
 
-_KEPT_IN_AN_IDEAL_PAIR = ("i", "j", "alpha")
+_KEPT_IN_AN_IDEAL_PAIR = ("i", "j", *shape_keys())
 
 
 def borrow(system: System, lenders: Mapping[str, str]) -> System:

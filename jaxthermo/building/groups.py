@@ -102,7 +102,7 @@ def settle_size(component: Component, spec: ActivitySpec) -> None:
     """Fill in whichever of r and q the file does not give."""
     if "r" in component.facts and "q" in component.facts:
         return
-    may_estimate = spec.model == "uniquac" and component.spec.groups is None
+    may_estimate = spec.model not in GROUP_MODELS and component.spec.groups is None
     if may_estimate and component.cas and (size := catalog_size(component.cas)):
         (r, q), source = size, size_source(component.cas)
     else:
@@ -145,7 +145,7 @@ def _counts(component: Component, spec: ActivitySpec) -> dict[Subgroup, float]:
     if component.is_apart:
         return {}
     table = _table(spec)
-    groups, source = groups_of(component, table.name, for_sizes=spec.model == "uniquac")
+    groups, source = groups_of(component, table.name, for_sizes=spec.model not in GROUP_MODELS)
     try:
         counts = table.counts(groups)
     except InputError as error:

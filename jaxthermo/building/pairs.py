@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from jaxthermo.building import imitation
 from jaxthermo.building.components import Component
 from jaxthermo.building.groups import groups_of
-from jaxthermo.building.sizes import SIZES
+from jaxthermo.building.sizes import size_keys
 from jaxthermo.catalog.constants import eos_constants
 from jaxthermo.catalog.estimates import Critical, liquid_ln_phi, unifac_2_ln_gamma
 from jaxthermo.catalog.group_tables import group_table
@@ -37,7 +37,7 @@ _WIDEST_K = 0.5
 def supplied_energies(
     model: str, pair: Sequence[Component], may_predict: bool
 ) -> tuple[Energies, str] | None:
-    """For "nrtl", "uniquac" or "wilson", with their source."""
+    """With their source."""
     sizes = _sizes(model, pair)
     if (found := _published(model, pair, sizes)) is None:
         return predicted_energies(model, pair) if may_predict else None
@@ -140,7 +140,7 @@ def _predicted(
 
 
 def _sizes(model: str, pair: Sequence[Component]) -> list[list[float]]:
-    return [[one.number(key) for one in pair] for key in SIZES.get(model, ())]
+    return [[one.number(key) for one in pair] for key in size_keys(model)]
 
 
 def _miss(model: str, sizes: list[list[float]], energies: Energies, target: np.ndarray) -> float:

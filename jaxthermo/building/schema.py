@@ -2,7 +2,7 @@
 
 import typing
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import pydantic
 from pydantic import Field
@@ -21,6 +21,7 @@ from jaxthermo.building.fields import (
     quantity,
 )
 from jaxthermo.errors import InputError
+from jaxthermo.models.activity.built_in import PAIR_MODELS, shape_keys
 
 FORMAT = 1
 MOST_COMPONENTS = 100
@@ -117,12 +118,11 @@ class PairSpec(Table):
     borrowed: pydantic.StrictBool = False
 
 
-class EnergyPair(PairSpec):
+class _Energies(PairSpec):
     ij: Number
     ji: Number
     ij_slope: Number = 0.0
     ji_slope: Number = 0.0
-    alpha: Number | None = None
     ij_b: Number = 0.0
     ji_b: Number = 0.0
     ij_c: Number = 0.0
@@ -136,10 +136,16 @@ class SubgroupSpec(Table):
     Q: Annotated[Number, Field(ge=0)]
 
 
-ActivityName = Literal[
-    "ideal", "wilson", "nrtl", "uniquac", "unifac", "unifac-dortmund", "unifac-lle",
-    "unifac-2.0", "unifac-dortmund-2.0",
-]  # fmt: skip
+_BY_GROUPS = ("unifac", "unifac-dortmund", "unifac-lle", "unifac-2.0", "unifac-dortmund-2.0")
+
+if TYPE_CHECKING:
+    ActivityName = str
+    EnergyPair = _Energies
+else:
+    ActivityName = Literal["ideal", *PAIR_MODELS, *_BY_GROUPS]
+    EnergyPair = pydantic.create_model(
+        "EnergyPair", __base__=_Energies, **dict.fromkeys(shape_keys(), (Number | None, None))
+    )
 
 
 class ActivitySpec(Table):

@@ -1,4 +1,4 @@
-"""The sizes that UNIQUAC and Wilson's equation need of each component."""
+"""The constants that a model of pairs needs of each component, such as UNIQUAC's r and q."""
 
 import copy
 
@@ -7,16 +7,24 @@ from jaxthermo.building.components import Component
 from jaxthermo.building.schema import ActivitySpec
 from jaxthermo.constants import REFERENCE_TEMPERATURE
 from jaxthermo.errors import InputError
+from jaxthermo.models.activity.built_in import PAIR_MODELS
 from jaxthermo.systems.record import Fact
 
-SIZES = {"uniquac": ("r", "q"), "wilson": ("wilson_volume",)}
+BY_GROUPS = ("r", "q")
+
+
+def size_keys(model: str) -> list[str]:
+    return list(PAIR_MODELS[model].sizes.values())
 
 
 def settle_sizes(component: Component, spec: ActivitySpec) -> None:
-    if spec.model == "uniquac":
-        groups.settle_size(component, spec)
-    elif spec.model == "wilson":
-        _settle_wilson_volume(component)
+    for key in size_keys(spec.model):
+        if key in BY_GROUPS:
+            groups.settle_size(component, spec)
+        elif key == "wilson_volume":
+            _settle_wilson_volume(component)
+        elif key not in component.facts:
+            raise InputError(component.lack(key))
 
 
 def has_size(component: Component, spec: ActivitySpec) -> bool:
@@ -26,7 +34,8 @@ def has_size(component: Component, spec: ActivitySpec) -> bool:
     try:
         settle_sizes(trial, spec)
     except InputError:
-        return spec.model == "uniquac" and component.spec.groups is not None
+        uses_groups = any(key in BY_GROUPS for key in size_keys(spec.model))
+        return uses_groups and component.spec.groups is not None
     return True
 
 

@@ -13,6 +13,7 @@ from thermo import unifac
 from jaxthermo.catalog.chemsep import chemsep_constant
 from jaxthermo.constants import GAS_CONSTANT
 
+_PUBLISHED_MODELS = ("nrtl", "uniquac", "wilson")
 _HYDROXYL = 14  # DECHEMA sizes an alcohol by other groups than today's UNIFAC does
 
 
@@ -23,7 +24,7 @@ class Energies(NamedTuple):
     ji: float
     ij_slope: float = 0.0
     ji_slope: float = 0.0
-    alpha: float | None = None
+    shapes: tuple[float, ...] = ()  # such as NRTL's alpha
 
 
 @cache
@@ -35,16 +36,19 @@ def thermo_table(*path: str) -> dict[str, Any]:
 
 
 def published_energies(model: str, i: str | None, j: str | None) -> Energies | None:
-    """Of "nrtl", "uniquac" or "wilson", by CAS number.
+    """By CAS number.
 
     The table's b is tau T for NRTL, but T ln tau for UNIQUAC and T ln(Lambda V_i / V_j) for Wilson.
     """
+    if model not in _PUBLISHED_MODELS:
+        return None
     table = thermo_table("ChemSep", f"{model}.json")
     forward, back = table.get(f"{i} {j}"), table.get(f"{j} {i}")
     if forward is None or back is None:
         return None
     joules = GAS_CONSTANT if model == "nrtl" else -GAS_CONSTANT
-    return Energies(joules * forward["bij"], joules * back["bij"], alpha=forward.get("alphaij"))
+    shapes = (forward["alphaij"],) if model == "nrtl" else ()
+    return Energies(joules * forward["bij"], joules * back["bij"], shapes=shapes)
 
 
 def ln_volume_ratio(i: str | None, j: str | None) -> float:

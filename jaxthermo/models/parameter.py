@@ -24,6 +24,7 @@ class Parameter(NamedTuple):
     scale: float  # a change that matters, so that an optimiser sees all parameters alike
     main: bool = False  # freed when a fit names just the section
     needs_bounds: bool = False
+    usual: tuple[float, ...] = (0.0,)  # to try for a predicted pair; the first wins a near tie
 
 
 class Model(eqx.Module):

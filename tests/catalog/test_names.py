@@ -122,7 +122,7 @@ def test_a_header_or_a_pair_follows_the_same_rule():
     pairs = [{"i": "benzene", "j": "propanol", "ij": 1, "ji": 2}]
     for _ in ("built", "cached"):
         with pytest.warns(jt.ModelWarning, match="write '1-propanol'"):
-            jt.system(names, {"model": "uniquac", "unit": "K", "pairs": pairs})
+            jt.system(system.components, {"model": "uniquac", "unit": "K", "pairs": pairs})
 
 
 def test_refrigerant_numbers_are_those_of_coolprop():

@@ -1,4 +1,4 @@
-"""What every activity model must satisfy. A new model joins by being listed in `MODELS`."""
+"""What every activity model must satisfy. A new one joins by being listed in the package."""
 
 import jax
 import numpy as np

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 
 import jaxthermo as jt
+from jaxthermo.models.activity.built_in import PAIR_MODELS
 
-PAIR_MODELS = ("wilson", "nrtl", "uniquac")
 GROUP_MODELS = ("unifac", "unifac-dortmund", "unifac-lle", "unifac-2.0", "unifac-dortmund-2.0")
 MODELS = ("ideal", *PAIR_MODELS, *GROUP_MODELS)
 
-ENERGIES = {"wilson": (-1000, 6000), "nrtl": (-2000, 7000), "uniquac": (-1000, 2500)}  # J/mol
+ENERGIES = {"wilson": (-1000, 6000), "nrtl": (-2000, 7000)}  # J/mol
 
 # Every pair of these has parameters in all UNIFAC tables.
 SOLVENTS = (
@@ -25,13 +25,15 @@ def random_description(model, count, seed, names=None):
     names = names or [str(name) for name in rng.choice(SOLVENTS, count, replace=False)]
     if model not in PAIR_MODELS:
         return names, {"model": model}
-    low, high = ENERGIES[model]
+    low, high = ENERGIES.get(model, (-1000, 2500))
     pairs = []
     for i, j in itertools.combinations(names, 2):
         ij, ji = rng.uniform(low, high, 2)
         ij_slope, ji_slope = rng.uniform(-5, 5, 2)
         pair = {"i": i, "j": j, "ij": ij, "ji": ji, "ij_slope": ij_slope, "ji_slope": ji_slope}
-        pairs.append(pair | ({"alpha": rng.uniform(0.2, 0.47)} if model == "nrtl" else {}))
+        for shape in PAIR_MODELS[model].shapes():
+            pair[shape.field] = rng.uniform(min(shape.usual), max(shape.usual))
+        pairs.append(pair)
     sizes = rng.uniform((1, 0.7, 2e-5), (6, 1.1, 2e-4), (count, 3))
     components = [
         {"name": name, "r": r, "q": r * shape, "wilson_volume": volume}

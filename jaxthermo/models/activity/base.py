@@ -1,7 +1,7 @@
 """What every activity model offers, and what follows from it."""
 
 import abc
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 import jax
@@ -55,6 +55,14 @@ class PairEnergyModel(ActivityModel):
         Parameter("energy", Over.ORDERED_PAIRS, "J/mol", scale=1000.0, main=True),
         Parameter("slope", Over.ORDERED_PAIRS, "J/mol/K", scale=10.0),
     )
+
+    # The fields that hold a constant for each component, and the component's key that gives it.
+    sizes: ClassVar[Mapping[str, str]] = {}
+
+    @classmethod
+    def shapes(cls) -> tuple[Parameter, ...]:
+        """Any further numbers of a pair, such as NRTL's alpha. They lie above the diagonal."""
+        return tuple(one for one in cls.parameters if one.over is Over.PAIRS)
 
     def reduced_energy(self, T: Scalar) -> Matrix:
         """u_ij / RT"""

@@ -19,7 +19,9 @@ class NRTL(PairEnergyModel):
 
     parameters: ClassVar[tuple[Parameter, ...]] = (
         *PairEnergyModel.parameters,
-        Parameter("alpha", Over.PAIRS, "", scale=0.1),
+        Parameter(
+            "alpha", Over.PAIRS, "", scale=0.1, usual=(0.3, 0.2, 0.47)
+        ),  # the authors' choices
     )
 
     def interactions(self, T: Scalar) -> tuple[Matrix, Matrix]:

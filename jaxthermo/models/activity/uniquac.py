@@ -1,5 +1,7 @@
 """The universal quasi-chemical equation (Abrams and Prausnitz 1975)."""
 
+from typing import ClassVar
+
 import jax.numpy as jnp
 
 from jaxthermo.models.activity import lattice
@@ -13,6 +15,8 @@ class UNIQUAC(PairEnergyModel):
 
     r: Vector
     q: Vector
+
+    sizes: ClassVar = {"r": "r", "q": "q"}
 
     def interactions(self, T: Scalar) -> Matrix:
         return jnp.exp(-self.reduced_energy(T))

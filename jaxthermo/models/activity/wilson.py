@@ -1,5 +1,7 @@
 """Wilson's equation (1964)."""
 
+from typing import ClassVar
+
 import jax.numpy as jnp
 
 from jaxthermo.models.activity.base import PairEnergyModel
@@ -14,6 +16,8 @@ class Wilson(PairEnergyModel):
     """
 
     volume: Vector
+
+    sizes: ClassVar = {"volume": "wilson_volume"}
 
     def interactions(self, T: Scalar) -> Matrix:
         return self.volume[None] / self.volume[:, None] * jnp.exp(-self.reduced_energy(T))

@@ -1,0 +1,18 @@
+"""The models with energies for each pair of components, by their names in a system file.
+
+One that is listed here can be built, saved, fitted and given predicted pairs.
+"""
+
+from jaxthermo.models.activity import nrtl, uniquac, wilson
+from jaxthermo.models.activity.base import PairEnergyModel
+
+PAIR_MODELS: dict[str, type[PairEnergyModel]] = {
+    "wilson": wilson.Wilson,
+    "nrtl": nrtl.NRTL,
+    "uniquac": uniquac.UNIQUAC,
+}
+
+
+def shape_keys() -> list[str]:
+    """What a pair of any of them may give beside its energies."""
+    return sorted({one.field for model in PAIR_MODELS.values() for one in model.shapes()})
