@@ -36,11 +36,14 @@ from jaxthermo.properties.phases import (
     three_phase_pressure,
 )
 from jaxthermo.properties.solubility import crossover_pressure, saturation_temperature, solubility
+from jaxthermo.systems.stacking import stack
 from jaxthermo.systems.system import System
+from jaxthermo.systems.training import trainable
 
 if TYPE_CHECKING:
     from jaxthermo.building.adding import add_components
     from jaxthermo.building.borrowing import borrow
+    from jaxthermo.building.own_model import gibbs_model
     from jaxthermo.building.system_file import load, save, system
     from jaxthermo.catalog.fedors import fedors
     from jaxthermo.catalog.fragments import groups
@@ -98,6 +101,7 @@ __all__ = [
     "fedors",
     "fit",
     "flash",
+    "gibbs_model",
     "groups",
     "ln_gamma",
     "ln_phi",
@@ -121,12 +125,14 @@ __all__ = [
     "solvents",
     "spinodal",
     "stability",
+    "stack",
     "suggest",
     "surface_tension",
     "sweep",
     "system",
     "ternary_diagram",
     "three_phase_pressure",
+    "trainable",
     "viscosity",
 ]
 
@@ -134,6 +140,7 @@ __all__ = [
 _LAZY = {
     "add_components": "building.adding",
     "borrow": "building.borrowing",
+    "gibbs_model": "building.own_model",
     "groups": "catalog.fragments",
     "solvents": "catalog.solvents",
     "screen": "screening.screen",

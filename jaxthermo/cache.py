@@ -70,7 +70,8 @@ def _folder() -> Path:
 class _Describer(pickle.Pickler):
     def reducer_override(self, thing: Any) -> Any:
         is_code = isinstance(thing, type | FunctionType)
-        if is_code and thing.__module__.partition(".")[0] not in _KNOWN_CODE:
+        is_foreign = is_code and thing.__module__.partition(".")[0] not in _KNOWN_CODE
+        if is_foreign or getattr(type(thing), "is_users_code", False):
             raise pickle.PicklingError("other code could change under the same name")
         return NotImplemented
 

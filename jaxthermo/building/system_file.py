@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import jax
 import numpy as np
 
+from jaxthermo.building.own_model import GibbsModel, with_own_model
 from jaxthermo.cache import remembered
 from jaxthermo.errors import InputError, warn
 from jaxthermo.io import files
@@ -22,7 +23,7 @@ Entry: TypeAlias = str | Mapping[str, Any]
 
 def system(
     components: Sequence[Entry],
-    activity: Entry | None = None,
+    activity: Entry | GibbsModel | None = None,
     *,
     surface_tension: Entry | None = None,
     viscosity: Entry | None = None,
@@ -36,20 +37,25 @@ def system(
 
         jt.system(["ethanol", "water"], activity="unifac")
         jt.system(["HFA152a", "ethanol"], activity={"model": "uniquac", "missing_pairs": "zero"})
+
+    `activity` may also be a function of your own, through `jt.gibbs_model`.
     """
     if isinstance(components, str):
         raise InputError(f"components must be a list, such as [{components!r}, 'water'].")
+    if callable(activity):
+        raise InputError("Give a function of your own as jt.gibbs_model(function, parameters).")
     document = {
         "format": 1,
         "component": components,
-        "activity": activity,
+        "activity": "ideal" if isinstance(activity, GibbsModel) else activity,
         "surface_tension": surface_tension,
         "viscosity": viscosity,
         "density": density,
         "eos": eos,
         "solubility": solubility,
     }
-    return with_name_warnings(built(plain(document)))
+    made = with_name_warnings(built(plain(document)))
+    return with_own_model(made, activity) if isinstance(activity, GibbsModel) else made
 
 
 def load(source: str | os.PathLike[str]) -> System:
@@ -69,6 +75,8 @@ def save(system: System, path: str | os.PathLike[str]) -> None:
     """Write a system file that `load` reads back to the same numbers."""
     from jaxthermo.building.writing import system_text
 
+    if unwritable := record_of(system).unwritable:
+        raise InputError(f"This system cannot be saved: {unwritable.cause}. {unwritable.remedy}")
     text = system_text(system)
     try:
         reread = built(tomllib.loads(text))

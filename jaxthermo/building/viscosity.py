@@ -44,8 +44,8 @@ def build_viscosity(
     if activity is None or _DEFAULTS.get(activity_name) != spec:
         partner = "uniquac" if spec.model == "unimod" else "a unifac model"
         raise InputError(
-            f"The {spec.model} viscosity takes its parameters from {partner}, "
-            f"but the system has {activity_name}."
+            f"The {spec.model} viscosity takes its parameters from {partner}. Choose that for "
+            'the activity, or "grunberg-nissan" for the viscosity.'
         )
     section = _unimod(components) if spec.model == "unimod" else _gc_unimod(activity, components)
     return section._replace(lacking=lacking(components, "molar_mass"))

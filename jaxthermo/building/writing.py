@@ -8,6 +8,7 @@ from typing import Any
 import tomlkit
 
 from jaxthermo.building.description import current_facts
+from jaxthermo.errors import InputError
 from jaxthermo.models.parameter import Over
 from jaxthermo.systems.record import BORROWED, PLACEHOLDER, Fact
 from jaxthermo.systems.slots import Slot
@@ -23,6 +24,11 @@ def system_text(system: System) -> str:
 
 
 def system_document(system: System) -> dict[str, Any]:
+    if unwritable := record_of(system).unwritable:
+        raise InputError(
+            f"This system cannot be rebuilt with other components, since {unwritable.cause}. "
+            "Make a new one with jt.system."
+        )
     record, facts = record_of(system), current_facts(system)
     document = copy.deepcopy(dict(record.document))
     document["component"] = [as_table(entry, "name") for entry in document["component"]]

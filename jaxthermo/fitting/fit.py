@@ -27,6 +27,7 @@ from jaxthermo.systems.assumptions import say, says_once
 from jaxthermo.systems.record import FITTED
 from jaxthermo.systems.slots import select
 from jaxthermo.systems.system import System, mixture_of, record_of, slots_of
+from jaxthermo.systems.training import main_section
 
 _SPLITS = ("warn", "forbid", "allow")
 _NO_EFFECT = 1e-12  # on the residuals, of a typical change in a parameter
@@ -78,9 +79,7 @@ def fit(
             raise InputError(f"{name} is one of {', '.join(known)}, not {choice!r:.40}.")
     held: dict[str, str] = {}
     if free is None:
-        free = next(
-            key for key in ("solubility", "eos", "activity") if key in record_of(system).models
-        )
+        free = main_section(system)
         if len(main_pairs(system, free)) > 1:
             system, free, held = _by_default(system, free, data, weights, residual)
 

@@ -28,7 +28,7 @@ def reference_of(system: System, section: str) -> System | None:
     document = record_of(system).document
     given = document.get(section)
     table = {"model": given} if isinstance(given, str) else dict(given or {})
-    if table.get("model", "ideal") == "ideal":
+    if table.get("model", "ideal") == "ideal" or record_of(system).unwritable:
         return None
     table = {key: value for key, value in table.items() if key not in ("pairs", "unit")}
     kept = {

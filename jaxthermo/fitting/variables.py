@@ -1,6 +1,6 @@
 """The free parameters, as unbounded variables of order one."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from jaxthermo.errors import InputError
 from jaxthermo.systems.slots import Slot, select
 from jaxthermo.systems.system import System, mixture_of, slots_of
+from jaxthermo.systems.training import free_names
 
 MOST_PARAMETERS = 300
 _OPEN = 1000  # typical changes to the far side of a bound on one side
@@ -67,17 +68,12 @@ class Variables(NamedTuple):
 
 
 def free_variables(system: System, free: Any, bounds: Any, priors: Any) -> Variables:
-    slots = slots_of(system)
-    patterns = [free] if isinstance(free, str) else free
-    if (
-        not isinstance(patterns, Sequence)
-        or not patterns
-        or not all(isinstance(pattern, str) for pattern in patterns)
-    ):
-        raise InputError('free must name parameters, as in free="activity" or a list of names.')
-    names = list(dict.fromkeys(name for pattern in patterns for name in select(slots, pattern)))
+    slots, names = slots_of(system), free_names(system, free)
     if len(names) > MOST_PARAMETERS:
-        raise InputError(f"{len(names):,} parameters are free; the limit is {MOST_PARAMETERS}.")
+        raise InputError(
+            f"{len(names):,} parameters are free; the limit is {MOST_PARAMETERS}. Free fewer, or "
+            "train them with jt.trainable."
+        )
     limits = _by_name(bounds, "bounds", slots, names, _interval)
     beliefs = _by_name(priors, "priors", slots, names, _prior)
 

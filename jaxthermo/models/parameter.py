@@ -15,6 +15,7 @@ class Over(enum.Enum):
     PAIRS = enum.auto()  # [i, j], for i < j
     PAIR_TERMS = enum.auto()  # [i, j, term], for i < j
     GROUP_PAIRS = enum.auto()  # ordered pairs of main groups
+    LEAVES = enum.auto()  # the numbers of a user's pytree, which the model names
 
 
 class Parameter(NamedTuple):
@@ -24,6 +25,7 @@ class Parameter(NamedTuple):
     scale: float  # a change that matters, so that an optimiser sees all parameters alike
     main: bool = False  # freed when a fit names just the section
     needs_bounds: bool = False
+    is_pinned: bool = False  # no change in it leaves the model valid
     usual: tuple[float, ...] = (0.0,)  # to try for a predicted pair; the first wins a near tie
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from jaxthermo.building.description import set_parameters
+from jaxthermo.building.own_model import function_samples
 from jaxthermo.catalog.positions import position_of
 from jaxthermo.errors import InputError, as_list
 from jaxthermo.io.files import check_apart
@@ -140,12 +141,14 @@ class _Sweep:
         return self._between(0, 1).rows
 
     def inputs(self) -> dict[str, Any]:
-        document = record_of(self.system).document
+        record = record_of(self.system)
+        document = {**record.document, **function_samples(self.system)}
 
         def formerly() -> Iterator[Any]:
             from jaxthermo.building.former import former_parameters  # it loads the catalog
 
-            return ([document, one] for one in former_parameters(self.system))
+            readings = () if record.unwritable else former_parameters(self.system)
+            return ([document, one] for one in readings)
 
         whole, own = [document, self.system.parameters], [document, set_parameters(self.system)]
         return {

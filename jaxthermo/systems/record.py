@@ -38,7 +38,14 @@ class Placeholder(NamedTuple):
     borrowed: str = ""  # whose they are, and their source
 
 
-@dataclass(frozen=True)
+class Unwritable(NamedTuple):
+    """Why no system file describes a system, and how to keep it all the same."""
+
+    cause: str
+    remedy: str
+
+
+@dataclass(frozen=True, repr=False)
 class Record:
     """Systems that differ only in values and sources compare equal, so `jit` does not retrace."""
 
@@ -55,10 +62,15 @@ class Record:
     models: Mapping[str, str] = field(compare=False)  # by section
     parameter_facts: Mapping[str, Fact] = field(compare=False)  # by parameter name
     assumptions: Mapping[str, tuple[Assumption, ...]] = field(compare=False)  # by need
+    unwritable: Unwritable | None = field(default=None, compare=False)
+
+    def __repr__(self) -> str:
+        """JAX shows it when `tree.map` meets systems whose records differ."""
+        return f"<{' + '.join(self.names)}; stack systems that differ with jt.stack>"
 
     def having_set(self, names: Collection[str]) -> "Record":
         """Their placeholders, doubts and assumptions are gone, and the last fit's covariance."""
-        settled = [one for one in self.placeholders if set(one.names) & set(names)]
+        settled = [one for one in self.placeholders if not set(one.names).isdisjoint(names)]
         document = {key: value for key, value in self.document.items() if key != "fit"}
         facts = dict(self.parameter_facts)
         facts |= {
@@ -101,3 +113,6 @@ def sublimation_need(component: str) -> str:
 
 def correlation_need(component: str) -> str:
     return f"solubility constants of {component}"
+
+
+NEEDS_OF_A_COMPONENT = (melting_need, sublimation_need, correlation_need)

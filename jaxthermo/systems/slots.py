@@ -11,6 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxthermo.errors import InputError, did_you_mean
+from jaxthermo.models.activity.function import FunctionModel
 from jaxthermo.models.parameter import Over, Parameter
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.systems.mixture import SECTIONS, Mixture
@@ -37,6 +38,11 @@ def named_slots(
     slots = {}
     for section in SECTIONS:
         model = getattr(mixture, section)
+        if isinstance(model, FunctionModel):
+            entries = zip(model.entries.names, model.entries.parameters, strict=True)
+            for place, (name, parameter) in enumerate(entries):
+                slots[f"{section}.{name}"] = Slot(section, parameter, (place,), ())
+            continue
         for parameter in model.parameters if model is not None else ():
             labels = main_groups if parameter.over is Over.GROUP_PAIRS else components
             for index in _indices(parameter.over, len(labels), getattr(model, parameter.field)):
@@ -73,17 +79,46 @@ def by_pair(
     return pairs
 
 
-def with_values(mixture: Mixture, slots: Iterable[Slot], values: Iterable[Any]) -> Mixture:
-    arrays: dict[tuple[str, str], Any] = {}
-    for slot, value in zip(slots, values, strict=True):
-        key = slot.section, slot.parameter.field
-        array = arrays.get(key, slot.array(mixture))
-        if is_traced(array, value):
-            arrays[key] = jnp.asarray(array).at[slot.position].set(value)
+def with_values(mixture: Mixture, slots: Iterable[Slot], values: Any) -> Mixture:
+    """`values` is a list or a vector, with a number for each slot."""
+    vector = jnp.asarray(values, float) if is_traced(values) else np.asarray(values, float)
+    arrays, changed = parameter_arrays(mixture), {}
+    for key, (places, index) in _by_array(slots).items():
+        new = vector[places] if index else vector[places[0]]
+        if is_traced(arrays[key], new):
+            changed[key] = jnp.asarray(arrays[key]).at[..., *index].set(new)
         else:
-            arrays[key] = np.array(array)
-            arrays[key][slot.position] = value
-    return with_arrays(mixture, {key: jnp.asarray(array) for key, array in arrays.items()})
+            array = np.array(arrays[key])
+            array[..., *index] = new
+            changed[key] = jnp.asarray(array)
+    return with_arrays(mixture, changed)
+
+
+def differentiable_in(mixture: Mixture, slots: Iterable[Slot]) -> Mixture:
+    """The same numbers, of which a gradient reaches only those in the `slots`."""
+    arrays, masks = parameter_arrays(mixture), {}
+    for key, (_, index) in _by_array(slots).items():
+        masks[key] = np.zeros(arrays[key].shape, bool)
+        masks[key][..., *index] = True
+    return _masked(mixture, masks)
+
+
+@jax.jit
+def _masked(mixture: Mixture, masks: Mapping[tuple[str, str], jax.Array]) -> Mixture:
+    frozen = jax.lax.stop_gradient(mixture)
+    live, held = parameter_arrays(mixture), parameter_arrays(frozen)
+    return with_arrays(frozen, {key: jnp.where(masks[key], live[key], held[key]) for key in masks})
+
+
+def _by_array(slots: Iterable[Slot]) -> dict[tuple[str, str], tuple[np.ndarray, tuple[Any, ...]]]:
+    """For each section and field, the slots' places in their list, and an index into the array."""
+    found: dict[tuple[str, str], dict[int, tuple[int, ...]]] = {}
+    for place, slot in enumerate(slots):
+        found.setdefault((slot.section, slot.parameter.field), {})[place] = slot.position
+    return {
+        key: (np.array([*own]), tuple(np.array([*own.values()], int).T))
+        for key, own in found.items()
+    }
 
 
 def parameter_arrays(mixture: Mixture) -> dict[tuple[str, str], jax.Array]:
@@ -101,6 +136,13 @@ def with_arrays(mixture: Mixture, arrays: Mapping[tuple[str, str], jax.Array]) -
         model = replace(getattr(mixture, section), **{field: array})
         mixture = replace(mixture, **{section: model})
     return mixture
+
+
+def select_each(slots: dict[str, Slot], patterns: Iterable[str]) -> Iterator[list[str]]:
+    """`select` for each. A network's thousands of names would take a pass over all names each."""
+    stems = {name[: dot.start()] for name in slots for dot in re.finditer(r"\.", name)}
+    for pattern in patterns:
+        yield [pattern] if pattern in slots and pattern not in stems else select(slots, pattern)
 
 
 def select(slots: dict[str, Slot], pattern: str) -> list[str]:

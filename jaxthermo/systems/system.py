@@ -12,13 +12,15 @@ from jaxthermo.numerics.executor import is_traced
 from jaxthermo.numerics.precision import require_float64
 from jaxthermo.systems.mixture import Mixture
 from jaxthermo.systems.record import Record, loans_among
-from jaxthermo.systems.slots import Slot, named_slots, select, with_values
+from jaxthermo.systems.slots import Slot, differentiable_in, named_slots, select_each, with_values
+from jaxthermo.systems.soundness import check_arrays
 
 
 class System(eqx.Module):
     """Components and their models. Make one with `jt.system` or `jt.load`.
 
-    It is a pytree of float arrays, so it can be passed through `jit`, `vmap` and `grad`.
+    It is a pytree of float arrays, so it can be passed through `jit`, `vmap` and `grad`. A gradient
+    reaches only what `parameters` lists. To train them use `jt.trainable`, and to map `jt.stack`.
     """
 
     _mixture: Mixture
@@ -44,11 +46,14 @@ class System(eqx.Module):
     def with_parameters(self, values: Mapping[str, Any]) -> "System":
         """A copy with other values. Keys are names from `parameters`, or their beginnings."""
         slots = slots_of(self)
-        chosen = {name: value for key, value in values.items() for name in select(slots, key)}
+        selected = zip(select_each(slots, values), values.values(), strict=True)
+        chosen = {name: value for names, value in selected for name in names}
         for name, value in chosen.items():
             if not is_traced(value) and not _is_finite_number(value):
                 raise InputError(f"{name} must be one finite number in SI units, not {value!r}.")
-        mixture = with_values(mixture_of(self), [slots[name] for name in chosen], chosen.values())
+        mixture = with_values(
+            mixture_of(self), [slots[name] for name in chosen], [*chosen.values()]
+        )
         return System(mixture, self._record.having_set(chosen))
 
     def __repr__(self) -> str:
@@ -58,8 +63,11 @@ class System(eqx.Module):
 
 # The layout behind a System is free to change, so the package reaches it through these.
 def mixture_of(system: System) -> Mixture:
+    """If the whole system is traced, a gradient reaches only what `parameters` lists."""
     require_float64()
     record_of(system)
+    if isinstance(system._mixture.pure.molar_mass, jax.core.Tracer):
+        return differentiable_in(system._mixture, slots_of(system).values())
     return system._mixture
 
 
@@ -85,6 +93,7 @@ def require(system: System, needs: tuple[str, ...], spared: tuple[str, ...] = ()
     record = record_of(system)
     if system._mixture.pure.molar_mass.ndim != 1:
         raise InputError("This is a stack of systems; map over it with jax.vmap.")
+    check_arrays(system._mixture, record.names)
     missing = [message for need, message in record.lacking if need in needs and need not in spared]
     if missing:
         raise InputError(" ".join(dict.fromkeys(missing)))

@@ -14,12 +14,14 @@ from contextlib import contextmanager
 import pandas as pd
 import pytest
 from distributed import LocalCluster, Status, get_worker
+from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import jaxthermo as jt
 from jaxthermo.screening import screen
 from jaxthermo.sweeps import sweep
 from jaxthermo.sweeps.runs import cluster
+from tests.support.peers import R
 from tests.support.solvents import IBUPROFEN
 
 STEP, CHUNKS = 500, 200
@@ -111,6 +113,39 @@ def test_other_inputs_are_refused_by_name(inhaler, finished, monkeypatch):
     with pytest.raises(jt.InputError, match="has format 2"):
         jt.sweep(**usual)
     assert len(finished()) == 3
+
+
+def own_system(factor):
+    model = jt.gibbs_model(lambda A, x, T: factor * A * x[0] * x[1], 1.5)
+    return jt.system(["hexane", "ethanol"], model)
+
+
+def assert_is_margules(table, A):
+    x, T = table["x ethanol"], table["T [K]"]
+    assert len(table) == 10 * STEP
+    assert_allclose(table["excess_gibbs [J/mol]"], R * T * A * x * (1 - x), atol=1e-9)
+
+
+SMALL = GRID | {"T": "260:320:10"}
+
+
+def test_a_run_of_a_function_resumes_unless_that_was_edited(monkeypatch):
+    with interrupted(monkeypatch, sweep._Sweep):
+        jt.sweep(own_system(1), "excess_gibbs", **SMALL, output="out.parquet")
+    with pytest.raises(jt.InputError, match="different inputs: system"):
+        jt.sweep(own_system(1.001), "excess_gibbs", **SMALL, output="out.parquet")
+    calls = calls_of(monkeypatch, sweep._Sweep)
+    table = jt.sweep(own_system(1), "excess_gibbs", **SMALL, output="out.parquet").to_frame()
+    assert calls == [*range(3, 10)]
+    assert_is_margules(table, 1.5)
+
+
+@pytest.mark.slow
+def test_a_function_reaches_the_workers_of_a_cluster():
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=1, **options) as local:
+        found = jt.sweep(own_system(2), "excess_gibbs", **SMALL, scheduler=local.scheduler_address)
+    assert_is_margules(found.to_frame(), 3.0)
 
 
 @pytest.mark.slow

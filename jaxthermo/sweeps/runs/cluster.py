@@ -32,7 +32,9 @@ def on_cluster(
             f"Cannot reach a Dask scheduler at {address} ({error}). Is it running there?"
         ) from None
     try:
-        yield from _finished(distributed, client, pickle.dumps(make), iter(indices))
+        # Dask's own pickler also sends a model that is a function in a notebook.
+        pickled = distributed.protocol.pickle.dumps(make)
+        yield from _finished(distributed, client, pickled, iter(indices))
     except distributed.KilledWorker:
         raise InputError(
             f"One chunk has killed several workers. Do they lack memory? {MORE_MEMORY}"

@@ -1,0 +1,166 @@
+"""`jt.stack`: systems of one shape as one, for `jax.vmap`."""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from jaxthermo.errors import InputError
+from jaxthermo.models.activity.unifac import GroupModel
+from jaxthermo.models.viscosity import GCUNIMOD
+from jaxthermo.numerics.executor import is_traced
+from jaxthermo.systems.mixture import Mixture
+from jaxthermo.systems.record import NEEDS_OF_A_COMPONENT, Record, Unwritable
+from jaxthermo.systems.slots import named_slots
+from jaxthermo.systems.system import System, mixture_of, record_of
+
+_OF_A_STACK = Unwritable("it comes from a stack", "Use the system that went into the stack.")
+
+
+def stack(systems: Iterable[System]) -> System:
+    """Systems with the same models and number of components, as one to give to `jax.vmap`.
+
+        jax.vmap(lambda system: jt.bubble_pressure(system, x, T).P)(jt.stack(systems))
+
+    The compounds may differ. A component that does is named by its place, as "component 2". What
+    any of the systems lacks or assumes is said of the stack.
+    """
+    if isinstance(systems, System | str) or not isinstance(systems, Iterable):
+        raise InputError(f"systems must be a list of systems, not {systems!r:.60}.")
+    if not (listed := list(systems)):
+        raise InputError("There are no systems to stack.")
+    records = [record_of(one) for one in listed]
+    groups = max(len(one.main_groups) for one in records)
+    mixtures = [_with_groups(mixture_of(one), groups) for one in listed]
+    for system, mixture in zip(listed, mixtures, strict=True):
+        if difference := _difference(listed[0], mixtures[0], system, mixture):
+            raise InputError(
+                f"{' + '.join(system.components)} cannot be stacked with "
+                f"{' + '.join(listed[0].components)}: {difference}. Stack each kind by itself."
+            )
+    join: Any = jnp.stack if is_traced(mixtures) else np.stack
+    stacked = jax.tree.map(lambda *arrays: jnp.asarray(join(arrays)), *mixtures)
+    return System(stacked, _merged(records, mixtures[0]))
+
+
+def _with_groups(mixture: Mixture, count: int) -> Mixture:
+    """With further main groups, of which no component has any."""
+    model = mixture.activity
+    if not isinstance(model, GroupModel) or not (more := count - model.a.shape[-1]):
+        return mixture
+
+    def padded(array: jax.Array, axes: int) -> Any:
+        widths = [(0, 0)] * (array.ndim - axes) + [(0, more)] * axes
+        return jnp.pad(array, widths) if is_traced(array) else np.pad(array, widths)
+
+    pairs = {one.field: padded(getattr(model, one.field), 2) for one in model.parameters}
+    mixture = replace(mixture, activity=replace(model, area=padded(model.area, 1), **pairs))
+    if isinstance(mixture.viscosity, GCUNIMOD):
+        return replace(mixture, viscosity=GCUNIMOD(padded(mixture.viscosity.weight, 1)))
+    return mixture
+
+
+def _difference(first: System, first_mixture: Mixture, other: System, mixture: Mixture) -> str:
+    if mixture.pure.molar_mass.ndim != 1:
+        return "it is a stack already"
+    if len(first.components) != len(other.components):
+        return "the numbers of components differ"
+    if (first_mixture.pure.solutes is None) != (mixture.pure.solutes is None):
+        return "only one has a dissolved gas or an ideal solute"
+    for key in (field.name for field in dataclasses.fields(Mixture)):
+        if _form(getattr(mixture, key)) != _form(getattr(first_mixture, key)):
+            own, its = (record_of(one).models.get(key, "none") for one in (other, first))
+            if own == its:
+                return f"their {key} models have different forms, or numbers of terms"
+            return f"the {key} model of one is {own}, and of the other {its}"
+    return ""
+
+
+def _form(tree: Any) -> tuple[Any, ...]:
+    leaves, structure = jax.tree.flatten(tree)
+    return structure, [leaf.shape for leaf in leaves]
+
+
+def _merged(records: Sequence[Record], like: Mixture) -> Record:
+    names = _shared([one.names for one in records], "component")
+    groups = _shared([one.main_groups for one in records], "group")
+    renamed = [_renamed(one, names, groups, like) for one in records]
+
+    def joined(parts: Iterable[Iterable[Any]]) -> tuple[Any, ...]:
+        return tuple(dict.fromkeys(one for part in parts for one in part))
+
+    def common(values: Iterable[Any], otherwise: Any) -> Any:
+        first, *others = values
+        return first if all(one == first for one in others) else otherwise
+
+    facts = {name: fact for one in reversed(renamed) for name, fact in one.parameter_facts.items()}
+    return Record(
+        names=names,
+        cas_numbers=tuple(
+            common(own, None) for own in zip(*(one.cas_numbers for one in records), strict=True)
+        ),
+        main_groups=groups,
+        lacking=joined(one.lacking for one in renamed),
+        cautions=joined(one.cautions for one in renamed),
+        placeholders=joined(one.placeholders for one in renamed),
+        document={"stack": [one.document for one in records]},
+        component_facts=tuple(
+            common(own, {}) for own in zip(*(one.component_facts for one in records), strict=True)
+        ),
+        models={
+            key: " or ".join(joined([one.models.get(key, "none")] for one in records))
+            for key in records[0].models
+        },
+        parameter_facts=facts,
+        assumptions={
+            need: joined(one.assumptions.get(need, ()) for one in renamed)
+            for need in joined(one.assumptions for one in renamed)
+        },
+        unwritable=_OF_A_STACK,
+    )
+
+
+def _shared(labels: Sequence[Sequence[str]], noun: str) -> tuple[str, ...]:
+    """For each place, the label that all have there, or else its number."""
+    longest = max(labels, key=len)
+    return tuple(
+        label if all(own[i : i + 1] == (label,) for own in labels) else f"{noun} {i + 1}"
+        for i, label in enumerate(longest)
+    )
+
+
+def _renamed(
+    record: Record, names: tuple[str, ...], groups: tuple[str, ...], like: Mixture
+) -> Record:
+    """With the stack's names in its keys. Its messages still name its own compounds."""
+    old = named_slots(like, record.names, record.main_groups)
+    new = named_slots(like, names, groups[: len(record.main_groups)])
+    keys = dict(zip(old, new, strict=True))
+    needs = {
+        need(own): need(name)
+        for need in NEEDS_OF_A_COMPONENT
+        for own, name in zip(record.names, names, strict=True)
+    }
+    return replace(
+        record,
+        lacking=tuple((needs.get(need, need), text) for need, text in record.lacking),
+        cautions=tuple((needs.get(need, need), text) for need, text in record.cautions),
+        placeholders=tuple(
+            one._replace(names=tuple(keys[name] for name in one.names))
+            for one in record.placeholders
+        ),
+        parameter_facts={keys[name]: fact for name, fact in record.parameter_facts.items()},
+        assumptions={
+            needs.get(need, need): tuple(
+                one._replace(
+                    parameters=tuple((keys[held[0]], *held[1:]) for held in one.parameters)
+                )
+                for one in listed
+            )
+            for need, listed in record.assumptions.items()
+        },
+    )
