@@ -1,4 +1,16 @@
-"""Where a straight path of liquids meets the spinodal, or first splits."""
+"""Where a straight path of liquids meets the spinodal, or first splits.
+
+The spinodal:
+
+1. Find the sign of the Gibbs energy's curvature at even steps along the path.
+2. In the first cell where it changes, find its zero by Newton's method.
+
+The first split:
+
+1. Start at the unstable end, where the stability test finds the deepest second liquid.
+2. Move towards the stable end by Newton's method on that liquid's distance, testing again at each
+   point, until the distance is just below zero.
+"""
 
 from collections.abc import Callable
 
@@ -12,7 +24,7 @@ from jaxthermo.numerics.arrays import Scalar, Vector
 from jaxthermo.numerics.roots import TOLERANCE, increasing_root
 from jaxthermo.numerics.status import Status, first_failure, flag
 
-_CELLS = 128
+_CELLS = 128  # a spinodal region that is narrower than a cell can be stepped over
 
 
 def spinodal_point(

@@ -1,4 +1,14 @@
-"""Bubble points by an equation of state. As with an activity model, the liquid is taken as one."""
+"""Bubble points by an equation of state. As with an activity model, the liquid is taken as one.
+
+The pressure:
+
+1. Start where the liquid would boil whole. If it has a bubble point, it is split there.
+2. Guess the bubble from the liquid's own vapour, or else from an ideal gas.
+3. `incipient.follow` that bubble up in pressure, until it is in balance with the liquid.
+4. Reject it if it has merged with the feed, or is a second liquid.
+
+The temperature is found by Newton's method on ln P of that search, with bisection as a guard.
+"""
 
 import math
 
@@ -18,9 +28,11 @@ from jaxthermo.numerics.roots import Crossing, close_in
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.status import Status, first_failure, flag
 
-_LN_HIGHEST = math.log(1e9)  # Pa
-_NEAR = 0.02  # a phase that is so like the feed is real only if the feed is outside its spinodal
-_COOLING = 0.25  # a step along an isobar, where the bubble curve gives no better one
+_LN_HIGHEST = math.log(1e9)  # Pa; some bubble curves never close, and would be followed for ever
+# A phase that is so like the feed is real only if the feed is outside its spinodal. Without that
+# test, a feed past the critical composition would get its spinodal for a bubble point.
+_NEAR = 0.02
+_COOLING = 0.25  # a step along an isobar where it is too hot, and no bubble curve gives a slope
 
 
 def bubble_pressure(

@@ -1,4 +1,10 @@
-"""Cloud points and dew points by an equation of state: where one phase first stops being stable."""
+"""Cloud points and dew points by an equation of state: where one phase first stops being stable.
+
+1. Choose a stretch of the isotherm or isobar that holds the point where the feed would boil whole.
+   A cloud point's begins at the ceiling, and a dew point's ahead of an ideal solution's.
+2. Find the `first_split` along it.
+3. Name the new phase by its reduced density and the feed's. A dew must be the denser of the two.
+"""
 
 import enum
 
@@ -17,9 +23,12 @@ from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import find_crossing
 from jaxthermo.numerics.status import Status, first_failure, flag
 
-# How far past the pressure at which it would boil whole a feed is tested, in ln P.
+# How far past the pressure at which it would boil whole a feed is tested, in ln P. Without an end,
+# a feed that never splits would use up every test, and count as not converged.
 _EXPANSION, _COMPRESSION = 3.0, 2.5
-_MARGIN = 0.7  # how far ahead of an ideal solution's dew point the tests begin
+# How far ahead of an ideal solution's dew point the tests begin. A liquid whose members attract
+# each other condenses sooner, and the search would then start inside the split.
+_MARGIN = 0.7
 
 
 class Transition(enum.IntEnum):

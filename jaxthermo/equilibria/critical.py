@@ -3,6 +3,11 @@
 Change the amounts as x_i (1 + t v_i). At a critical point there is a direction v in which the
 chemical potentials' first derivatives in t vanish, and so does the sum of x_i v_i times their
 second derivatives (Heidemann and Khalil 1980).
+
+1. From each point of a grid, with the direction in which G curves least, solve these conditions by
+   Newton's method.
+2. Drop a root that fails the stability test, since it lies inside another split.
+3. Of the rest, keep that nearest to the given liquid.
 """
 
 from collections.abc import Callable
@@ -30,7 +35,7 @@ from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.simplex import survey_grid
 from jaxthermo.numerics.status import Status, flag
 
-_STARTS = 66
+_STARTS = 66  # Newton's method reaches a plait point only from close by, so fewer could miss one
 
 
 def plait_point(

@@ -1,4 +1,8 @@
-"""The crossover pressure: above it a solid's solubility rises on warming, and below it falls."""
+"""The crossover pressure: above it a solid's solubility rises on warming, and below it falls.
+
+1. Find d ln y / dT, by differentiating the solubility, at even steps in ln P.
+2. In the highest cell where it turns positive, find its zero by Newton's method.
+"""
 
 from collections.abc import Callable
 
@@ -10,7 +14,7 @@ from jaxthermo.numerics.arrays import Scalar
 from jaxthermo.numerics.roots import increasing_root
 from jaxthermo.numerics.status import Status, first_failure, flag
 
-_CELLS = 48
+_CELLS = 48  # two crossovers within one cell would hide each other
 
 
 def crossover(

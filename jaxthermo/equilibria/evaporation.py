@@ -1,4 +1,10 @@
-"""A well-mixed liquid that loses its equilibrium vapour (Rayleigh's distillation)."""
+"""A well-mixed liquid that loses its equilibrium vapour (Rayleigh's distillation).
+
+These are the rates for an integrator:
+
+1. Each component leaves in proportion to its partial pressure.
+2. The heat that it takes along cools what is left.
+"""
 
 import jax
 import jax.numpy as jnp

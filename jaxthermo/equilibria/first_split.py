@@ -1,7 +1,10 @@
 """The first split that a fluid meets along a line: cloud points and dew points.
 
-Step along with the stability test. Once it fails, follow the phase that it found back to the
-boundary, and test there again, in case another phase comes earlier still.
+1. Test the feed's stability at the start.
+2. While it is stable, step on. The step is shorter where a rival phase nears the tangent plane, and
+   near the point where the feed would boil whole, which is never stepped over.
+3. Once it is unstable, `incipient.follow` the phase that the test found back to its boundary.
+4. Test again just outside that boundary. If another phase comes earlier still, go back to 3.
 """
 
 from typing import NamedTuple
@@ -18,10 +21,11 @@ from jaxthermo.numerics.arrays import Scalar
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
 
-_LONGEST_STEP, _SHORTEST_STEP = 0.15, 1e-3  # in ln P
-_GRADING = 0.3
-_PAST = 1e-8
-_MAX_TESTS = 400
+_LONGEST_STEP = 0.15  # in ln P; a split that no rival foretells is missed if it is narrower
+_SHORTEST_STEP = 1e-3  # or the steps would shrink for ever towards a rival that never crosses
+_GRADING = 0.3  # of the way to boiling; longer steps would leap the brief splits of a critical feed
+_PAST = 1e-8  # on a boundary itself, rounding would decide the test
+_MAX_TESTS = 400  # or one state that never settles would hold its whole block for ever
 
 
 class Stretch(NamedTuple):

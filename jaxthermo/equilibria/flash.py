@@ -1,7 +1,13 @@
-"""The global minimum of the Gibbs energy.
+"""The flash: the global minimum of the Gibbs energy, by adding phases in turn (Michelsen 1982).
 
-Start from one liquid. While the stability test finds a phase below the tangent plane, add it and
-minimise again.
+1. Start with the feed as one liquid.
+2. Test the present phases' tangent plane: first each ideal phase, then by `stability` any liquid.
+3. If nothing lies below the plane, the split is final.
+4. Otherwise add that phase with no material, and minimise the Gibbs energy by `gibbs`. A phase
+   may vanish on the way, and two liquids that have become alike are merged.
+5. Go back to 2. A state that has not converged goes on minimising instead.
+
+Derivatives come from `flash_equations`, at the answer alone.
 """
 
 import itertools
@@ -22,16 +28,19 @@ from jaxthermo.numerics.roots import TOLERANCE, implicit_root
 from jaxthermo.numerics.selection import choose, on_selected
 from jaxthermo.numerics.status import Status, first_failure, flag
 
-MOST_LIQUIDS = 3
-EXCLUDED = 200.0  # the ln gamma of a component that an ideal phase cannot hold
+MOST_LIQUIDS = 3  # each place for a liquid enlarges every linear system, used or not
+# The ln gamma of a component that an ideal phase cannot hold. Infinity would make gradients NaN.
+EXCLUDED = 200.0
 
-_MAX_ROUNDS, _STALLED = 20, 5
+_MAX_ROUNDS = 20  # or one state that never settles would hold its whole block for ever
+_STALLED = 5  # the round that tests even an unconverged split, which might else never finish
 # The first round is cut short, so that its many easy states do not wait for the few hard ones.
 _FIRST_STEPS, _LATER_STEPS = 7, 40
-# Next to a critical point a split can gain less than rounding, and is then given up.
+# After so many rounds, a phase must gain this much. Next to a critical point a split can gain less
+# than rounding, and would be added and lost again in every round.
 _PATIENCE, _UNRESOLVED = 6, 1e-10
-_NOWHERE = -50.0  # the ln K of an absent liquid
-_SAME_PHASE = 1e-6  # in ln K
+_NOWHERE = -50.0  # the ln K of an absent liquid; with 0, the test would pass over the feed as known
+_SAME_PHASE = 1e-6  # in ln K; two copies of one liquid would make the equations singular
 
 
 class _Round(NamedTuple):

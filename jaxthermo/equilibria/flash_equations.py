@@ -3,6 +3,12 @@
 The unknowns are each phase's ln K, the common potentials and the fractions. In the same order, the
 equations say that each phase has those potentials, that the feed is used up, and that each phase's
 mole fractions add up to 1. For an absent phase they say that ln K and the fraction are 0.
+
+To solve their linear form:
+
+1. Read the blocks of the Jacobian from a few directional derivatives.
+2. Invert each phase's own block, which gives its ln K in terms of the potentials.
+3. Solve what is left, `Balances`, for the potentials and the fractions, and substitute back.
 """
 
 from collections.abc import Callable

@@ -1,9 +1,15 @@
 """Minimise the Gibbs energy of a given set of phases, by Newton's method.
 
-Phase k holds the share `fraction[k]` of the feed z, and has the composition z exp(ln_K[k]). Each
-step solves for the common chemical potentials and the changes in the fractions, as in the modified
-RAND method. It is then applied to ln K, which suits traces, and scaled back to the mass balance.
-So every iterate is a real division of the feed, and has a lower Gibbs energy than the last.
+Phase k holds the share `fraction[k]` of the feed z, and has the composition z exp(ln_K[k]).
+
+1. Find each phase's potentials, and how its ln K responds to them. Inside a spinodal the response
+   is made positive definite, so that the step goes downhill.
+2. Solve for the changes in the common potentials and the fractions, as in the modified RAND method.
+3. Shorten the step so that no fraction falls below zero. A phase that reaches zero is gone.
+4. Apply it to ln K, which suits traces, and scale back to the mass balance.
+5. Keep the new point if its Gibbs energy is lower. Otherwise try 0.3 of the step.
+
+It ends when all phases have the same potentials. Every iterate is a real division of the feed.
 """
 
 from collections.abc import Callable
@@ -33,10 +39,12 @@ from jaxthermo.numerics.roots import TOLERANCE
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.storage import stored
 
-SEED = 1e-200  # the fraction of a phase that has just been added
+# The fraction of a phase that has just been added. Zero would mean absent, and a real amount could
+# raise the Gibbs energy.
+SEED = 1e-200
 
-_LONGEST_STEP = 3.0  # in ln K
-_ROUNDING = 4e-15
+_LONGEST_STEP = 3.0  # in ln K; near a spinodal a full step is huge, and exp(ln K) would overflow
+_ROUNDING = 4e-15  # of the Gibbs energy; without this allowance, the last steps would be refused
 
 
 class Candidates(NamedTuple):

@@ -1,7 +1,10 @@
 """Follow an incipient phase along an isotherm or an isobar, until it is in balance with the feed.
 
-At each point the phase is a minimum of the tangent-plane distance. Coming from where that is
-negative, the search cannot slip into the trivial solution, as one from outside would.
+1. Start where the phase lies below the feed's tangent plane. Coming from there, the search cannot
+   slip into the trivial solution, as one from outside would.
+2. Minimise its distance from its last composition, on its own branch.
+3. Take a Newton step along the line, towards a distance of zero.
+4. If the phase has gone, or has merged with the feed, the step was too long: bisect. Go back to 2.
 """
 
 from functools import partial
@@ -19,12 +22,12 @@ from jaxthermo.numerics.roots import Crossing, close_in, found_root
 from jaxthermo.numerics.selection import choose, on_selected
 from jaxthermo.numerics.storage import stored
 
-_ALIKE = 2e-4  # in ln K and ln density; closer to a critical point, rounding hides the second phase
+_ALIKE = 2e-4  # in ln K and ln density; closer to the feed, rounding would pass for a second phase
 
 _STEPS = (6, 70)  # in goes, so that the many easy states do not wait for the few hard ones
-_DESCENT = 30
-_STRIDE = 0.25
-_LEEWAY = 1e-6  # a pure fluid's answer is the start itself, give or take its rounding
+_DESCENT = 30  # steps at each point; a phase that is fading away would hold up its block
+_STRIDE = 0.25  # the longest step where the distance is flat; Newton's own would leap the boundary
+_LEEWAY = 1e-6  # a pure fluid's answer is the start itself, which rounding could put out of bounds
 
 
 class Incipient(NamedTuple):

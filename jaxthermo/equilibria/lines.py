@@ -1,4 +1,7 @@
-"""A feed on an isotherm or an isobar of an equation of state."""
+"""A feed on an isotherm or an isobar of an equation of state.
+
+Both are lines along which a fluid condenses as the position rises, so one search serves for both.
+"""
 
 import math
 from dataclasses import replace
@@ -18,8 +21,12 @@ from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import find_crossing
 from jaxthermo.numerics.storage import stored
 
-_WARMING = 7.0  # d ln P / d ln T at a typical critical point
-_COLDEST, _HOTTEST = 0.25, 1.05  # of the lowest and the highest critical temperature
+# d ln P / d ln T at a typical critical point. Without it, steps that suit an isotherm would be
+# seven times too long on an isobar.
+_WARMING = 7.0
+# Of the lowest and the highest critical temperature. Without these limits, a search that has no
+# root would run off to where the model overflows.
+_COLDEST, _HOTTEST = 0.25, 1.05
 
 
 class Isotherm(NamedTuple):

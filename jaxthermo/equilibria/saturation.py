@@ -1,4 +1,9 @@
-"""Bubble and dew points by the modified Raoult's law: y_i P = x_i gamma_i Psat_i."""
+"""Bubble and dew points by the modified Raoult's law: y_i P = x_i gamma_i Psat_i.
+
+1. A bubble pressure is the sum of those terms.
+2. A dew pressure is the level at which a liquid first touches the vapour's plane: see `tangent`.
+3. Either temperature comes from Newton's method on ln P against -1/T, with bisection as a guard.
+"""
 
 from typing import TypeAlias
 
@@ -22,8 +27,8 @@ from jaxthermo.numerics.storage import stored
 # The pressure or temperature, the other phase's composition, and the status.
 Saturation: TypeAlias = tuple[Scalar, Vector, Scalar]
 
-_COLDEST, _HOTTEST = 10.0, 2000.0  # K; the search limits where the data set none
-_MARGIN = 1.01
+_COLDEST, _HOTTEST = 10.0, 2000.0  # K; where the data set no limits, bisection would have no ends
+_MARGIN = 1.01  # past the data, or a root out there would pass for a failure to converge
 
 
 def activities(activity: ActivityModel, x: Vector, T: Scalar) -> Vector:

@@ -1,5 +1,14 @@
 """A liquid saturated with a pure solid: x gamma equals the solid's activity.
 
+A liquid that can split has several such roots, and only one can be stable.
+
+1. Scan the supersaturation against t = ln(solute / solvent), for the cells in which it rises
+   through zero.
+2. Refine the first such cell, the last and that of lowest Gibbs energy by Newton's method. Also
+   come up from Henry's law, in case the scan stepped over a root.
+3. Test the root of lowest Gibbs energy for stability. If it fails, give the most dilute root.
+
+A saturation temperature comes from Newton's method against -1/T, down from the melting point.
 `solute` is 1 in the solute's place and 0 elsewhere.
 """
 
@@ -21,10 +30,10 @@ from jaxthermo.numerics.selection import choose, on_selected
 from jaxthermo.numerics.status import Status, first_failure, flag
 from jaxthermo.numerics.storage import stored
 
-# Values of t = ln(solute / solvent) between which roots are sought. Below -9 Henry's law holds.
+# Values of t. Below -9 Henry's law holds. A coarser scan would step over more pairs of roots.
 _SCAN = np.concatenate([np.linspace(-9, 6, 51), [40.0]])
-_MOST_DILUTE = -700.0
-_COLDEST = 0.25  # of the melting point; the search limit for a saturation temperature
+_MOST_DILUTE = -700.0  # below this, the solute's fraction underflows
+_COLDEST = 0.25  # of the melting point; a trace that never saturates would be cooled towards 0 K
 
 
 def _share(t: Scalar) -> Scalar:

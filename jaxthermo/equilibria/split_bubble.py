@@ -1,8 +1,17 @@
 """The true bubble point of a feed that may be several liquids.
 
-With an activity model, the liquids share their activities, so any one of them boils as all do.
-With an equation of state, it is that of one liquid if that is stable, and otherwise the point
-at which a vapour joins two liquids.
+With an activity model:
+
+1. Flash the feed, without a vapour.
+2. The liquids share their activities, so the largest one boils as all do.
+
+With an equation of state:
+
+1. Find the bubble point as one liquid, and test the liquid's stability just above it.
+2. If it is stable, that is the answer. If not, find where a vapour joins two liquids, by
+   `three_phase`.
+
+A temperature is found by the secant method on those pressures.
 """
 
 from collections.abc import Callable
@@ -29,8 +38,8 @@ from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
 
 ABOVE_BOILING = 1 + 1e-6  # on the pressure; at the bubble point itself the vapour would tie
-_LN_CEILING = 18.42  # 100 MPa, from where the walk to three phases starts
-_TOO_HOT = 0.25  # a step along an isobar, where there are no three phases to give a better one
+_LN_CEILING = 18.42  # 100 MPa; a walk that began below the three phases would never meet them
+_TOO_HOT = 0.25  # a step along an isobar, where there are no three phases to give a slope
 
 
 def bubble_pressure(

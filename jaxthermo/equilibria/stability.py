@@ -1,6 +1,11 @@
 """The tangent-plane test (Michelsen 1982): is there a liquid below the plane of those present?
 
-The plane's level is the tangent-plane distance over RT. It is minimised from several starts.
+The plane's level is the tangent-plane distance over RT.
+
+1. `survey` chooses a few starts for each state, and rules out those that can hide no minimum.
+2. The starts of all states form one block. Each is taken downhill by `tangent.descend`.
+3. After a few steps, only the starts that are still moving go on.
+4. The lowest end is a new phase if it lies below the plane. If none does, the state is stable.
 """
 
 from collections.abc import Callable
@@ -19,7 +24,7 @@ from jaxthermo.numerics.roots import implicit_root
 from jaxthermo.numerics.selection import choose, on_selected
 from jaxthermo.numerics.storage import stored
 
-THRESHOLD = 1e-12  # a distance closer to zero than this may be rounding
+THRESHOLD = 1e-12  # a distance closer to zero may be rounding, and would split a stable liquid
 _STEPS = (3, 3, 100)  # in goes, so that the many easy states do not wait for the few hard ones
 
 

@@ -1,4 +1,8 @@
-"""The surface layer in equilibrium with a liquid (Sprow and Prausnitz 1966)."""
+"""The surface layer in equilibrium with a liquid (Sprow and Prausnitz 1966).
+
+1. Write its equations as a tangent plane, whose weights are the molar areas over RT.
+2. The plane's lowest contact is the layer, and its level the surface tension: see `tangent`.
+"""
 
 import jax.numpy as jnp
 

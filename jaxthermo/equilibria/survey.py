@@ -1,4 +1,14 @@
-"""Where the stability test starts: at the points of a grid near which a minimum could hide."""
+"""Where the stability test starts: at the points of a grid near which a minimum could hide.
+
+1. Find the height of the Gibbs energy above the plane on a grid of compositions.
+2. Pick the points below the plane, and then those to which G rises most slowly from the known
+   phases and from the points picked before.
+3. With more than three components, add each pure one.
+4. Give each start one step of successive substitution, unless that takes it uphill.
+5. Drop a grid point to which G rises steeply from a known phase or an earlier start.
+6. For a fluid, add the ideal gas, and each known phase boiled or condensed whole.
+7. If any phase below the plane will do and a start is there already, keep only the lowest.
+"""
 
 from functools import partial, reduce
 
@@ -24,13 +34,15 @@ from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.simplex import survey_grid
 from jaxthermo.numerics.storage import stored
 
-_FINE_GRID = 3  # with more components the grid is coarse, and each pure one is a start too
-_STEEP = 0.35  # no minimum hides where G rises this fast; an ideal solution's rises at about 2
-_FIRST_TRACE = 0.01  # the most that a start holds of a component which its grid point lacks
-_SUBSTITUTIONS = 4
-_CONDENSING = 0.1
-_ROUNDING = 1e-13
-_TINY = 1e-300
+_FINE_GRID = 3  # with more components the grid is too coarse to find a nearly pure phase by itself
+# No minimum hides where G rises this fast; an ideal solution's rises at about 2. Without it, every
+# start of every stable state would be searched.
+_STEEP = 0.35
+_FIRST_TRACE = 0.01  # of a component that a grid point lacks; with none, its ln K would be -inf
+_SUBSTITUTIONS = 4  # with fewer, a start on the other branch is judged before it nears its valley
+_CONDENSING = 0.1  # of the affinity; a start at a known phase itself would never leave it
+_ROUNDING = 1e-13  # or rounding would have a start that fell back on a known phase searched again
+_TINY = 1e-300  # keeps the logarithm of an absent component finite
 
 
 def _points_and_starts(plane: TangentPlane) -> tuple[int, int]:

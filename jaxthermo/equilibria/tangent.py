@@ -11,6 +11,15 @@ These are the stationary points of
 
 A liquid that can split has several, and the lowest is the one that forms. The unknowns are
 ln K_i = ln(w_i / z_i), which stay finite where z_i = 0.
+
+`descend` finds one minimum:
+
+1. Normalise w, and find s and the Jacobian there.
+2. Take a Newton step, with negative curvature flipped so that it goes downhill.
+3. Keep the new point if s is lower. Otherwise try 0.3 of the step.
+
+`search_contact` does so from each pure component and from the ideal solution, and keeps the lowest.
+`contact_at_level` repeats a search while it moves T, or another parameter, until s is as wanted.
 """
 
 from collections.abc import Callable
@@ -37,11 +46,13 @@ from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import TOLERANCE, find_crossing, implicit_root
 from jaxthermo.numerics.storage import stored
 
-_MAX_STEPS = 100
-_LONGEST_STEP = 3.0  # in ln K
-_ROUNDING = 1e-13
+_MAX_STEPS = 100  # or one state that never settles would hold its whole block for ever
+_LONGEST_STEP = 3.0  # in ln K; near a spinodal a full step is huge, and exp(ln K) would overflow
+_ROUNDING = 1e-13  # of the level; without this allowance, the last steps would be refused
 _REACH = 0.35  # of the way to a known minimum; a longer step could leap a shallow one
-_HOMING = 0.2  # a step that leaves only this share of the way to a known minimum is bound for it
+# A step that leaves only this share of the way to a known minimum is bound for it. Following it to
+# the end would spend most of a stable state's steps on what is known already.
+_HOMING = 0.2
 
 
 class TangentPlane(NamedTuple):

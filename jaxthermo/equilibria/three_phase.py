@@ -1,7 +1,12 @@
 """The pressure at which a third fluid phase appears, as a feed is let down.
 
-Flashes walk down the isotherm, and halve their step wherever the phases change abruptly. That
-needs no names for the phases, and serves a binary too, whose third phase at once ousts another.
+1. Flash at the ceiling, and then at ever lower pressures.
+2. Where the phases have changed only a little, move on, and lengthen the step.
+3. Otherwise halve the step. A change that outlasts all halving is a jump.
+4. At a jump from two phases, take the phase that is least like them for the third.
+5. Solve for the three phases and the pressure by Newton's method.
+
+That needs no names for the phases, and serves a binary too, whose third phase at once ousts one.
 """
 
 import math
@@ -29,13 +34,15 @@ from jaxthermo.numerics.roots import found_root, newton, with_exchanges
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
 
-_LONGEST_STEP = 0.5  # in ln P
-_RESOLUTION = 1e-9
-_GRADUAL = 0.015  # the most that a phase's packing or any mole fraction changes in one step
-_DENSITY_WEIGHT = 0.2531
-_GAS = 0.05
-_LN_LOWEST = math.log(1e-3)  # Pa
-_MAX_FLASHES = 500
+_LONGEST_STEP = 0.5  # in ln P; a split that opens and closes within one step is missed
+_RESOLUTION = 1e-9  # in ln P; with a coarser one, a steep but smooth change would pass for a jump
+# The most that a mole fraction or a weighted density changes in one step. A larger limit would take
+# the small jump near a critical end point for a smooth change.
+_GRADUAL = 0.015
+_DENSITY_WEIGHT = 0.2531  # puts reduced densities in 0 to 1; unweighted, they would slow the walk
+_GAS = 0.05  # a reduced density at which one phase stays one; walking on would only waste flashes
+_LN_LOWEST = math.log(1e-3)  # Pa; with a heavy component two phases last to any vacuum
+_MAX_FLASHES = 500  # or one state that never settles would hold its whole block for ever
 
 
 class _Phases(NamedTuple):

@@ -19,7 +19,7 @@ from jaxthermo.numerics.arrays import (
 )
 from jaxthermo.numerics.storage import stored
 
-_SMALLEST_PIVOT = 1e-14
+_SMALLEST_PIVOT = 1e-14  # on a spinodal a pivot is zero, and the step would be infinite
 _LONGEST_CHAIN = 3  # of steps that XLA may fuse; the code for more grows exponentially
 
 

@@ -11,8 +11,9 @@ from jaxthermo.numerics.arrays import Scalar, Vector, largest
 from jaxthermo.numerics.linear import matrix_of, solve, solve_general
 from jaxthermo.numerics.selection import choose
 
-TOLERANCE = 1e-11
-_MAX_STEPS, _PLAIN_STEPS = 80, 30
+TOLERANCE = 1e-11  # of a residual of order one; rounding would keep a much tighter one out of reach
+_MAX_STEPS = 80  # bisection alone needs about 40; with no limit, one state could hold its block
+_PLAIN_STEPS = 30  # unguarded steps that have not converged by then are only wandering
 
 # Given the residual's derivative and a right-hand side.
 TangentSolve: TypeAlias = Callable[[Callable[[Vector], Vector], Vector], Vector]
@@ -109,6 +110,9 @@ def close_in(
     narrowest: float = 0.0,
 ) -> Crossing:
     """Newton's method with bisection as a guard. `evaluate` gives value, slope and by-product.
+
+    1. The sign of each value narrows the bracket.
+    2. A Newton step is taken if it lands inside the bracket. Otherwise that is halved.
 
     It gives up at `low` or `high`, or on a jump, once the bracket is the `narrowest` allowed.
     """

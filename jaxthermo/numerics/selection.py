@@ -12,7 +12,7 @@ from jaxthermo.numerics.arrays import Scalar
 
 Outputs = TypeVar("Outputs")
 
-_WIDTH = 128
+_WIDTH = 128  # states in a go; more wait longer for their slowest, and fewer pay more overhead
 
 
 def on_selected(

@@ -4,8 +4,11 @@ With a the residual energy over RT and rho the molar density,
 
     P / RT = rho + rho**2 da/drho,    ln phi_i = d(rho a)/drho_i - ln Z.
 
-A density is found by Newton's method. P is concave in rho for a vapour and convex for a liquid, so
-from the ideal gas it meets the lowest root first, and from the densest packing the highest.
+1. A density is found by Newton's method. P is concave in rho for a vapour and convex for a liquid,
+   so from the ideal gas it meets the lowest root first, and from the densest packing the highest.
+2. The stable density is whichever of those two has the lower Gibbs energy.
+3. A fluid boils where the two energies are equal, which is found by Newton's method in ln P.
+4. A pure critical point is where the least dP/drho is zero, found likewise in ln T.
 """
 
 import math

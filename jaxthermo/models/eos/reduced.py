@@ -23,7 +23,7 @@ CRITICAL_PACKING = 1 / (1 + math.cbrt(4 - 2 * _SQRT2) + math.cbrt(4 + 2 * _SQRT2
 CRITICAL_B = CRITICAL_PACKING / (3 + CRITICAL_PACKING)  # 0.07780
 CRITICAL_ATTRACTION = (8 + 40 * CRITICAL_PACKING) / (49 - 37 * CRITICAL_PACKING) / CRITICAL_B
 
-_SOFTEST = 1e-12  # dB / d eta, which is zero at a double root
+_SOFTEST = 1e-12  # dB / d eta is zero at a double root, where a slope would be infinite
 
 
 def packing(q: Scalar, B: Scalar, branch: Scalar | None) -> Scalar:
