@@ -9,7 +9,7 @@ from benchmarks.timing import in_a_fresh_process
 SPEED = (
     "uniquac", "unifac", "flash", "solubility", "surface", "bubble", "fluid_flash", "gradient",
     "single", "first_call", "command", "fit", "screen", "memory", "stream", "scaling",
-    "formulation",
+    "formulation", "own_model",
 )  # fmt: skip
 CAMPAIGNS = ("hull", "drugs", "catalog", "names", "pairs")  # of accuracy; run only if named
 
