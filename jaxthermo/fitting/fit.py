@@ -26,6 +26,7 @@ from jaxthermo.properties.assumed import assumed
 from jaxthermo.systems.assumptions import say, says_once
 from jaxthermo.systems.record import FITTED
 from jaxthermo.systems.slots import select
+from jaxthermo.systems.soundness import check_arrays
 from jaxthermo.systems.system import System, mixture_of, record_of, slots_of
 from jaxthermo.systems.training import main_section
 
@@ -142,6 +143,7 @@ def _result(
         )
     else:
         fitted = credited(system, changed, f"{source} (NOT CONVERGED)", None)
+    check_arrays(mixture_of(fitted), fitted.components)
     if not outcome.interrupted:
         findings += verdict.strays(list(strayed(fitted, changed, objective.sets)))
     findings += verdict.holdings(system, list(parameters), held)

@@ -73,9 +73,8 @@ class Record:
         settled = [one for one in self.placeholders if not set(one.names).isdisjoint(names)]
         document = {key: value for key, value in self.document.items() if key != "fit"}
         facts = dict(self.parameter_facts)
-        facts |= {
-            name: facts[name]._replace(source="given") for one in settled for name in one.names
-        }
+        for name in facts.keys() & {name for one in settled for name in one.names}:
+            facts[name] = facts[name]._replace(source="given")
         left = tuple(one for one in self.placeholders if one not in settled)
         answered = {facts[name].doubt for name in names if name in facts}
         cautions = tuple(one for one in self.cautions if one[1] not in answered)

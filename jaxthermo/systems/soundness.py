@@ -7,6 +7,7 @@ import numpy as np
 
 from jaxthermo.errors import warn
 from jaxthermo.models.activity.function import FunctionModel
+from jaxthermo.models.activity.probing import check_function
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.systems.mixture import Mixture
 
@@ -17,7 +18,7 @@ def check_arrays(mixture: Mixture, names: Sequence[str]) -> None:
     if id(mixture) in _SOUND:
         return
     if isinstance(model := mixture.activity, FunctionModel) and not is_traced(model.values):
-        model.check_pure_liquids(names)
+        check_function(model, names)
     # No gradient reaches these flags, so only arithmetic on every array leaves them fractional.
     flags = mixture.pure.volatile
     if not is_traced(flags) and not _are_whole(np.asarray(flags)):

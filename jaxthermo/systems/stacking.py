@@ -11,11 +11,13 @@ import numpy as np
 
 from jaxthermo.errors import InputError
 from jaxthermo.models.activity.unifac import GroupModel
+from jaxthermo.models.parameter import Over
 from jaxthermo.models.viscosity import GCUNIMOD
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.systems.mixture import Mixture
 from jaxthermo.systems.record import NEEDS_OF_A_COMPONENT, Record, Unwritable
 from jaxthermo.systems.slots import named_slots
+from jaxthermo.systems.soundness import check_arrays
 from jaxthermo.systems.system import System, mixture_of, record_of
 
 _OF_A_STACK = Unwritable("it comes from a stack", "Use the system that went into the stack.")
@@ -42,6 +44,7 @@ def stack(systems: Iterable[System]) -> System:
                 f"{' + '.join(system.components)} cannot be stacked with "
                 f"{' + '.join(listed[0].components)}: {difference}. Stack each kind by itself."
             )
+        check_arrays(mixture_of(system), system.components)
     join: Any = jnp.stack if is_traced(mixtures) else np.stack
     stacked = jax.tree.map(lambda *arrays: jnp.asarray(join(arrays)), *mixtures)
     return System(stacked, _merged(records, mixtures[0]))
@@ -98,6 +101,14 @@ def _merged(records: Sequence[Record], like: Mixture) -> Record:
         return first if all(one == first for one in others) else otherwise
 
     facts = {name: fact for one in reversed(renamed) for name, fact in one.parameter_facts.items()}
+    # Where a system has no such parameter, its array holds a stand-in. For a group, that is zero.
+    slots = named_slots(like, names, groups)
+    facts = {
+        name: fact
+        for name, fact in facts.items()
+        if slots[name].parameter.over is Over.GROUP_PAIRS
+        or all(name in one.parameter_facts for one in renamed)
+    }
     return Record(
         names=names,
         cas_numbers=tuple(

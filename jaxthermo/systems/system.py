@@ -67,7 +67,8 @@ def mixture_of(system: System) -> Mixture:
     require_float64()
     record_of(system)
     if isinstance(system._mixture.pure.molar_mass, jax.core.Tracer):
-        return differentiable_in(system._mixture, slots_of(system).values())
+        loose = [slot for slot in slots_of(system).values() if not slot.parameter.is_pinned]
+        return differentiable_in(system._mixture, loose)
     return system._mixture
 
 

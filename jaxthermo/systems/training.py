@@ -1,5 +1,6 @@
 """`jt.trainable`: chosen parameters, for an optimiser of the user's."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -33,7 +34,7 @@ def trainable(
         raise InputError("trainable works on one system, outside any trace, and not on a stack.")
     wanted = set(free_names(system, main_section(system) if free is None else free))
     given = {name: value for name, value in system.parameters.items() if name in wanted}
-    chosen, record = [slots[name] for name in given], record_of(system).having_set(given)
+    chosen = [slots[name] for name in given]
     start = np.array(list(given.values()))
     scale = np.maximum([slot.parameter.scale for slot in chosen], np.abs(start) / _LARGEST)
 
@@ -44,9 +45,10 @@ def trainable(
         if not is_traced(vector) and not np.isfinite(vector).all():
             raise InputError("values are not all finite. Has the training diverged?")
         # As a change, so that the first values give back the system to the last digit.
-        return System(
-            with_values(mixture, chosen, start + scale * (vector - start / scale)), record
-        )
+        new = start + scale * (vector - start / scale)
+        # A zero pair or a placeholder that training has not moved must go on warning.
+        moved = given if is_traced(new) else set(itertools.compress(given, new != start))
+        return System(with_values(mixture, chosen, new), record_of(system).having_set(moved))
 
     return jnp.asarray(start / scale), rebuild
 

@@ -7,6 +7,7 @@ import equinox as eqx
 import jax
 import jax.numpy as jnp
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq
@@ -34,6 +35,7 @@ def rich_end(A):
     return brentq(lambda x: np.log(x / (1 - x)) - A * (2 * x - 1), 0.501, 1 - 1e-12, xtol=1e-15)
 
 
+@pytest.mark.slow
 def test_margules_splits_where_it_should():
     for A in (2.05, 2.5, 6.0):
         ends = np.asarray(jt.flash(margules_system(A), [0.5, 0.5], 300.0).x)[:2, 0]
@@ -49,6 +51,7 @@ def test_a_fit_recovers_a_from_a_tie_line():
     assert found.parameters == {"activity.A": pytest.approx(2.5, abs=1e-7)}
 
 
+@pytest.mark.slow
 def test_a_fit_recovers_a_from_activity_coefficients():
     second = np.array([0.1, 0.5, 0.9])
     gamma = np.exp(1.7 * second**2)
@@ -126,6 +129,7 @@ def test_the_leaves_are_named():
     assert_allclose(jt.ln_gamma(own(lambda _, x, T: x[0] * x[1], None), X, 300.0), X[::-1] ** 2)
 
 
+@pytest.mark.slow
 def test_a_network_can_be_trained_through_the_system_that_it_makes():
     network = small_network()
     assert own(by_network, network).parameters["activity.layers.0.weight.3.1"] == float(
@@ -147,6 +151,8 @@ def test_a_network_can_be_trained_through_the_system_that_it_makes():
         (lambda p, x, T: (T - 298.15) * x[0], "for pure hexane at 250 K"),
         (lambda p, x, T: jnp.sum(x * jnp.log(x)), "gives nan for pure hexane"),
         (lambda p, x, T: jnp.sqrt(x[0] * x[1]), "slope of <lambda> is not finite"),
+        (lambda p, x, T: x @ jnp.log((x * X / (x @ X) + 1e-30) / (x + 1e-30)), "jumps at pure"),
+        (lambda p, x, T: x.prod() * jnp.sum((x[0] - x[1]) ** jnp.arange(3)), "jnp.polyval"),
         (lambda p, x, T: p * x[0] * x[2], "x of 2 fractions: IndexError"),
         (lambda p, x, T: np.exp(x[0]), "Write it in jax.numpy"),
         (lambda p, x, T: x[0] * x[1] if T > 300 else 0.0, "jnp.where"),
@@ -165,12 +171,36 @@ def test_faulty_arguments():
         (lambda: jt.gibbs_model({"A": 1}, margules), "function must be"),
         (lambda: jt.gibbs_model(margules, {"A": np.nan}), "A is not finite"),
         (lambda: jt.gibbs_model(margules, {"a.b": 1, "a": {"b": 2}}), "both be named 'a.b'"),
+        (lambda: jt.gibbs_model(margules, pd.Series({"A": 1.0})), "numbers in a Series"),
         (lambda: jt.system(NAMES, margules), "jt.gibbs_model"),
         (lambda: jt.add_components(margules_system(1), "water"), "Make a new one"),
         (lambda: jt.borrow(margules_system(1), {"heptane": "hexane"}), "Make a new one"),
     ]:
         with pytest.raises(jt.InputError, match=message):
             call()
+
+
+@pytest.mark.slow
+def test_the_remedies_work_and_a_steep_function_is_no_fault():
+    dilute = np.array([0.0, 1.0])
+    flory = own(lambda r, x, T: x @ jnp.log(r / (x @ r)), np.array([1.0, 5.0]))
+    assert_allclose(jt.ln_gamma(flory, dilute, 300.0)[0], np.log(0.2) + 0.8)
+    series = own(lambda p, x, T: x.prod() * jnp.polyval(p, x[0] - x[1]), np.array([0.1, 0.2, 0.5]))
+    assert_allclose(jt.ln_gamma(series, dilute, 300.0)[0], 0.1 - 0.2 + 0.5)
+    wilson = own(lambda L, x, T: -x @ jnp.log(x + L * x[::-1]), np.array([1e-7, 0.5]))
+    assert_allclose(jt.ln_gamma(wilson, dilute, 300.0)[0], 0.5 - np.log(1e-7))
+
+
+@pytest.mark.parametrize("start", [0.0, 1.0])
+@pytest.mark.slow
+def test_each_parameter_is_scaled_by_its_effect(start):
+    system = own(lambda p, x, T: x.prod() * (p[0] + p[1] / T + p[2] * T), np.full(3, start) / 300)
+    values, rebuild = jt.trainable(system)
+    for step in np.eye(3):
+        new, old = (
+            jt.excess_gibbs(one, [0.5, 0.5], 300.0) for one in (rebuild(values + step), system)
+        )
+        assert 0.05 < (new - old) / (R * 300) < 0.2
 
 
 def test_it_need_not_hold_at_every_temperature():
@@ -188,21 +218,39 @@ def test_what_would_move_a_pure_liquid_is_never_freed_and_never_passes():
     assert changed == ["activity.energy.0.1", "activity.energy.1.0"]
     with pytest.raises(jt.InputError, match="cannot be free"):
         jt.trainable(system, "activity.energy.0.0")
+    slopes = jax.jit(jax.grad(lambda one: jt.ln_gamma(one, X, 300.0)[0]))(system).parameters
+    assert slopes["activity.energy.0.0"] == 0 != slopes["activity.energy.0.1"]
+    with pytest.raises(jt.InputError, match="cannot be free"):
+        jt.trainable(own(lambda p, x, T: p[0] * p[1] * x[0] ** 2, np.zeros(2)))
     with pytest.raises(jt.InputError, match="for pure water"):
         jt.ln_gamma(system.with_parameters({"activity.energy.1.1": 5.0}), X, 300.0)
 
 
 def test_an_edit_reaches_every_new_system_and_no_old_one(tmp_path, monkeypatch):
     monkeypatch.setenv("JAXTHERMO_CACHE", str(tmp_path))
-    notebook, systems = {"factor": 1.0, "table": np.ones(2)}, []
-    source = "def g(A, x, T): return {} * factor * A * (table * x).prod()"
-    for edit in (source.format(1), source.format(2), "factor = 3.0", "table[0] = 5.0"):
+    notebook, systems = {"jnp": jnp, "factor": 1.0, "table": np.ones(1000)}, []
+    source = "def g(A, x, T): return {} * factor * A * jnp.mean(table) * x.prod()"
+    for edit in (source.format(1), source.format(2), "factor = 3.0", "table[:] = 5.0"):
         exec(edit, notebook)
         systems.append(own(notebook["g"]))
     kept = set(tmp_path.iterdir())
     for system, A in zip(systems, (1, 2, 6, 30), strict=True):
         assert_allclose(jt.ln_gamma(system, X, 300.0), A * X[::-1] ** 2)
     assert set(tmp_path.iterdir()) == kept
+
+
+def test_an_edit_is_seen_inside_a_jitted_function_too():
+    table = np.ones(1000)
+    inner = jax.jit(lambda x: jnp.mean(table) * x.prod())
+
+    def outer(A, x, T):
+        return A * inner(x)
+
+    first = own(outer)
+    table = 2 * table
+    second = own(outer)
+    for system, A in ((first, 1), (second, 2)):
+        assert_allclose(jt.ln_gamma(system, X, 300.0), A * X[::-1] ** 2)
 
 
 def test_other_values_need_no_new_program(compilations):

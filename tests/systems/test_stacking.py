@@ -18,6 +18,7 @@ def assert_maps(function, systems):
     assert_allclose(mapped, [function(one) for one in systems], rtol=1e-11)
 
 
+@pytest.mark.slow
 def test_other_compounds_with_other_groups():
     systems = [jt.system(["ethanol", one], "unifac") for one in SOLVENTS]
     assert_maps(lambda one: jt.bubble_pressure(one, X, 300.0).P, systems)
@@ -52,6 +53,7 @@ def test_what_one_system_lacks_or_assumes_is_said_of_the_stack():
     stack = jt.stack(
         [jt.system([one, "ethanol"], "ideal") for one in (known, {"name": "new", "r": 1})]
     )
+    assert "solid.melting_point.component 1" not in stack.parameters
     with pytest.raises(jt.InputError, match="for new"):
         jax.vmap(lambda one: jt.solubility(one, "component 1", [0, 1], 300.0).x)(stack)
 

@@ -56,6 +56,8 @@ def test_weight_decay_on_a_whole_system_is_not_unseen(inhaler):
     decayed = jax.tree.map(lambda leaf: leaf * (1 - 1e-6), inhaler)
     with pytest.warns(jt.ModelWarning, match="pure-component data have been changed"):
         jt.ln_gamma(decayed, [0.5, 0.5], 293.15)
+    with pytest.warns(jt.ModelWarning, match="pure-component data have been changed"):
+        jt.stack([inhaler, decayed])
     mean = jax.tree.map(lambda leaf: 0.3 * leaf + 0.7 * leaf, inhaler)
     assert_allclose(jt.ln_gamma(mean, X, 293.15), jt.ln_gamma(inhaler, X, 293.15))
 
@@ -79,6 +81,15 @@ def test_any_parameters_are_of_order_one_and_come_back_exactly(sle, tmp_path):
     assert rebuild(values).parameters == sle.parameters
     jt.save(rebuild(values + 0.01), tmp_path / "trained.toml")
     assert jt.load(tmp_path / "trained.toml").parameters == rebuild(values + 0.01).parameters
+
+
+def test_a_zero_pair_that_was_not_trained_still_warns():
+    system = jt.system(["water", "ethanol", "acetone"], {"model": "nrtl", "missing_pairs": "zero"})
+    values, rebuild = jt.trainable(system)
+    partly = rebuild(values.at[0].add(1))
+    assert jt.excess_gibbs(partly, [0.5, 0.5, 0], 300.0) > 0
+    with pytest.warns(jt.ModelWarning, match=r"want of parameters: water \+ acetone\."):
+        jt.excess_gibbs(partly, [0.5, 0, 0.5], 300.0)
 
 
 def test_mistakes_are_named(inhaler):

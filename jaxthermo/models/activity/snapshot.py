@@ -9,11 +9,14 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax.extend.core import ClosedJaxpr, jaxpr_as_fun
+from jax.extend.core import ClosedJaxpr, Jaxpr, Literal, jaxpr_as_fun
 
 from jaxthermo.errors import InputError
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.numerics.leaves import Leaves
+
+# JAX remembers its traces of a jitted function or a loop's body, but not across values of this.
+_EDITION = jax.make_user_context()
 
 
 class Snapshot:
@@ -31,11 +34,17 @@ class Snapshot:
         self.likes = [
             jax.ShapeDtypeStruct(one, float) for one in ((sum(leaves.sizes),), (count,), ())
         ]
-        self.jaxpr = self._traced()
-        self._key = getattr(function, "__code__", id(function)), self._digest()
+        with _EDITION(secrets.token_hex(8)):
+            self.jaxpr = self._traced()
+            self._key = getattr(function, "__code__", id(function)), self._digest()
+        self._constants = _digest_of_constants(self.jaxpr)
 
     def __call__(self, values: jax.Array, x: jax.Array, T: jax.Array) -> jax.Array:
         """gE / RT of one state."""
+        if _digest_of_constants(self.jaxpr) != self._constants:
+            raise InputError(
+                f"An array that {self.name} uses was changed in place. Make the system again."
+            )
         return jaxpr_as_fun(self.jaxpr)(values, x, T)[0]
 
     def __eq__(self, other: object) -> bool:
@@ -54,7 +63,6 @@ class Snapshot:
         return _taken_again, (self.function, self.leaves, self.count, self._key[1])
 
     def _traced(self) -> ClosedJaxpr:
-        # A new function each time, since JAX would remember its trace of an old one.
         def of_a_vector(values: jax.Array, x: jax.Array, T: jax.Array) -> jax.Array:
             result = self.function(self.leaves.filled(values), x, T)
             if result is None or isinstance(result, tuple | list | dict) or jnp.size(result) != 1:
@@ -79,8 +87,9 @@ class Snapshot:
     def _digest(self) -> str:
         """With the derivatives, which a custom rule can change by themselves."""
         try:
-            lowered = jax.jit(jax.value_and_grad(lambda *given: self(*given), (0, 1, 2)))
-            text = lowered.lower(*self.likes).as_text()
+            value = jax.value_and_grad(lambda *one: jaxpr_as_fun(self.jaxpr)(*one)[0], (0, 1, 2))
+            traced = jax.jit(value).trace(*self.likes)
+            text = traced.lower().as_text() + _digest_of_constants(traced.jaxpr)
         except Exception as error:
             raise InputError(f"JAX cannot differentiate {self.name}: {_summary(error)}") from error
         unseen = secrets.token_hex(16) if "callback" in text else ""  # what a callback does
@@ -122,6 +131,29 @@ def _checking_indices() -> Iterator[None]:
         yield
     finally:
         jax.config.update("jax_check_static_indices", before)
+
+
+def _digest_of_constants(jaxpr: ClosedJaxpr) -> str:
+    """A program's text may leave out its larger arrays."""
+    digest = hashlib.sha256()
+    for one in _constants_in(jaxpr):
+        is_key = isinstance(one, jax.Array) and jnp.issubdtype(one.dtype, jax.dtypes.prng_key)
+        with jax.ensure_compile_time_eval():
+            digest.update(np.asarray(jax.random.key_data(one) if is_key else one).tobytes())
+    return digest.hexdigest()
+
+
+def _constants_in(part: Any) -> Iterator[Any]:
+    if isinstance(part, Literal):
+        yield part.val
+    elif isinstance(part, tuple | list):
+        for one in part:
+            yield from _constants_in(one)
+    elif isinstance(part, ClosedJaxpr | Jaxpr):
+        yield from getattr(part, "consts", ())
+        jaxpr = getattr(part, "jaxpr", part)
+        steps = [[*step.invars, *step.params.values()] for step in jaxpr.eqns]
+        yield from _constants_in([steps, jaxpr.outvars])
 
 
 def _copied(constant: Any) -> Any:
