@@ -12,7 +12,7 @@ from jaxthermo.numerics.executor import is_traced
 from jaxthermo.properties.registry import Property
 from jaxthermo.properties.states import kind_of
 from jaxthermo.systems.assumptions import ABOUT_DATA, ALWAYS, Assumption, Note
-from jaxthermo.systems.system import System, mixture_of, record_of
+from jaxthermo.systems.system import System, inspected, record_of
 
 _USUAL_T = (278.15, 313.15)  # what a traced temperature is taken to cover
 _SAMPLE = 64  # states; most assumptions show in a few, which spares a pass over millions
@@ -32,7 +32,7 @@ def assumptions_of(entry: Property, system: System) -> list[Assumption]:
 def refuse_major_gaps(entry: Property, system: System, x: Any) -> None:
     """Raise if a datum is missing, and in no state are the components that lack it minor."""
     gaps = [one for one in assumptions_of(entry, system) if one.complaint]
-    pure = mixture_of(system).pure
+    pure = inspected(system).pure
     if not gaps or is_traced(x, pure.molar_mass, pure.minor_share) or not x.size:
         return
     lacking = sorted({one.members[0][0] for one in gaps})
@@ -61,7 +61,7 @@ def assumed(
         span = float(low), float(high)
     else:
         span = _USUAL_T
-    mixture = mixture_of(system)
+    mixture = inspected(system)
     candidates = [
         one
         for one in candidates

@@ -18,7 +18,7 @@ from jaxthermo.properties.guards import guarded
 from jaxthermo.properties.registry import Property
 from jaxthermo.systems.assumptions import Note, say
 from jaxthermo.systems.record import correlation_need, melting_need, sublimation_need
-from jaxthermo.systems.system import System, mixture_of, record_of, require
+from jaxthermo.systems.system import System, inspected, mixture_of, record_of, require
 
 
 def evaluate(
@@ -67,7 +67,7 @@ def evaluate(
 
 
 def require_for(entry: Property, system: System, solids: Sequence[int]) -> None:
-    if "solubility_model" in entry.needs and mixture_of(system).solubility is not None:
+    if "solubility_model" in entry.needs and inspected(system).solubility is not None:
         need = correlation_need
     else:
         need = melting_need if "activity_model" in entry.needs else sublimation_need

@@ -13,7 +13,7 @@ from jaxthermo.models.pure import CORRELATED
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.properties import fluid_kernels, kernels, phase_kernels, supercritical_kernels
 from jaxthermo.systems.assumptions import LIQUID_SPLITS
-from jaxthermo.systems.system import System, mixture_of
+from jaxthermo.systems.system import System, inspected
 
 Found = TypeVar("Found")
 
@@ -253,7 +253,7 @@ _OVER_ALL_FLUIDS = {
 
 def for_system(entry: Property, system: System, *, split: bool = False) -> Property:
     """The form of a property that this system's models give; with `split`, over all liquids."""
-    eos, correlation = mixture_of(system).eos, mixture_of(system).solubility
+    eos, correlation = inspected(system).eos, inspected(system).solubility
     if split and entry.name in OVER_ALL_LIQUIDS:
         return (OVER_ALL_LIQUIDS if eos is None else _OVER_ALL_FLUIDS)[entry.name]
     if entry.name == "solubility" and (eos is not None or correlation is not None):

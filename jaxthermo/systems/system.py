@@ -64,11 +64,17 @@ class System(eqx.Module):
 # The layout behind a System is free to change, so the package reaches it through these.
 def mixture_of(system: System) -> Mixture:
     """If the whole system is traced, a gradient reaches only what `parameters` lists."""
+    mixture = inspected(system)
+    if isinstance(mixture.pure.molar_mass, jax.core.Tracer):
+        loose = [slot for slot in slots_of(system).values() if not slot.parameter.is_pinned]
+        return differentiable_in(mixture, loose)
+    return mixture
+
+
+def inspected(system: System) -> Mixture:
+    """Quicker under a trace, for checks and choices. No result may be calculated from it."""
     require_float64()
     record_of(system)
-    if isinstance(system._mixture.pure.molar_mass, jax.core.Tracer):
-        loose = [slot for slot in slots_of(system).values() if not slot.parameter.is_pinned]
-        return differentiable_in(system._mixture, loose)
     return system._mixture
 
 
