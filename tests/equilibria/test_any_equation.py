@@ -125,7 +125,7 @@ def test_cloud_points():
     first = np.array([0.05, 0.3, 0.7])
     found = jt.cloud_pressure(system_of(), binary(1 - first), 260.0)
     assert_allclose(found.P, [boiling(one, 260.0)[0] for one in first], rtol=1e-9)
-    assert np.all(found.kind == jt.Transition.BUBBLE)
+    assert found.kind.tolist() == ["bubble"] * 3
 
 
 @pytest.mark.parametrize("name", ["co2-ethanol", "co2-ethanol-ws"])

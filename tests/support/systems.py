@@ -10,7 +10,7 @@ from jaxthermo.models.activity.built_in import PAIR_MODELS
 GROUP_MODELS = ("unifac", "unifac-dortmund", "unifac-lle", "unifac-2.0", "unifac-dortmund-2.0")
 MODELS = ("ideal", *PAIR_MODELS, *GROUP_MODELS)
 
-ENERGIES = {"wilson": (-1000, 6000), "nrtl": (-2000, 7000)}  # J/mol
+ENERGIES = {"wilson": (-1000, 6000), "nrtl": (-2000, 7000), "uniquac": (-1000, 2500)}  # J/mol
 
 # Every pair of these has parameters in all UNIFAC tables.
 SOLVENTS = (
@@ -25,7 +25,7 @@ def random_description(model, count, seed, names=None):
     names = names or [str(name) for name in rng.choice(SOLVENTS, count, replace=False)]
     if model not in PAIR_MODELS:
         return names, {"model": model}
-    low, high = ENERGIES.get(model, (-1000, 2500))
+    low, high = ENERGIES.get(model, ENERGIES["uniquac"])  # the mildest, for a new model
     pairs = []
     for i, j in itertools.combinations(names, 2):
         ij, ji = rng.uniform(low, high, 2)
