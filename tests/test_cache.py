@@ -105,7 +105,9 @@ def test_the_entries_used_longest_ago_make_room(square, folder, monkeypatch):
 
 
 def quartering():
-    return compiler.Compiled(partial(operator.mul, 0.25), jax.ShapeDtypeStruct((2,), np.float64))
+    return compiler.Compiled(
+        "a quarter", partial(operator.mul, 0.25), jax.ShapeDtypeStruct((2,), np.float64)
+    )
 
 
 @pytest.mark.parametrize("is_read_only", [False, True])
@@ -153,7 +155,7 @@ quarter = functools.partial(operator.mul, 0.25)
 for folder in "first", "second", "second":
     os.environ["JAXTHERMO_CACHE"] = folder
     jax.clear_caches()
-    program = compiler.Compiled(quarter, jax.ShapeDtypeStruct((2,), np.float64))
+    program = compiler.Compiled("a quarter", quarter, jax.ShapeDtypeStruct((2,), np.float64))
     print(program(np.array([1.0, 3.0])).tolist(), program._is_mended)
 """
 

@@ -19,6 +19,7 @@ from jax import lax
 from jaxthermo.equilibria.survey import choose_starts, start_count
 from jaxthermo.equilibria.tangent import TangentPlane, descend
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, smallest
+from jaxthermo.numerics.findings import found
 from jaxthermo.numerics.linear import matrix_of, signed_determinant
 from jaxthermo.numerics.roots import implicit_root
 from jaxthermo.numerics.selection import choose, on_selected
@@ -97,7 +98,7 @@ def is_stable(
     trial = search_trial(
         lax.stop_gradient(plane_at(ln_gamma, x)), jnp.zeros_like(x)[None], selected
     )
-    return trial.distance == 0, trial.converged | (trial.distance < 0)
+    return found((trial.distance == 0, trial.converged | (trial.distance < 0)))
 
 
 def deepest_trial(

@@ -45,7 +45,14 @@ class OnePhaseStates(NamedTuple):
         """Or cannot be shown to be stable."""
         parameters = parameters_of(mixture, ())
         cores = tuple(one.shape[1:] for one in self.states)
-        program = Program(guarded(self._entry(0.0)), parameters, cores, block=64, chunk=256)
+        program = Program(
+            "the fit's test for a split",
+            guarded(self._entry(0.0)),
+            parameters,
+            cores,
+            block=64,
+            chunk=256,
+        )
         return ~(program(self.states, self.states[1].shape)[0][:, 0] >= 0)
 
     def _entry(self, margin: float) -> Property:

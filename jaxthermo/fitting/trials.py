@@ -52,7 +52,9 @@ class Model:
             cores = (self.places.shape, *(one.shape[1:] for one in states))
             parameters = *parameters_of(self.mixture, solids), self.places
             kernel = _with_slopes(entry, output)
-            self._programs[key] = Program(kernel, parameters, cores, _BLOCK, _CHUNK)
+            self._programs[key] = Program(
+                f"the slopes of {entry.name}", kernel, parameters, cores, _BLOCK, _CHUNK
+            )
         return self._programs[key]
 
 

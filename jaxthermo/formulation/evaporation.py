@@ -124,7 +124,9 @@ def _integrated(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
     """Along -ln(mass), in ln(amount) and T. Also which of the three ends it met."""
     count = len(x)
-    program = Program(guarded(EVAPORATION), parameters_of(mixture, ()), ((count,), ()), 8, 8)
+    program = Program(
+        EVAPORATION.name, guarded(EVAPORATION), parameters_of(mixture, ()), ((count,), ()), 8, 8
+    )
 
     def at(state: np.ndarray) -> Any:
         amounts = x * np.exp(np.minimum(state[:-1], 0))

@@ -50,7 +50,10 @@ def run_block(kernel: Kernel, parameters: Any, rows: Sequence[jax.Array]) -> Any
 def run_leading_blocks(
     kernel: Kernel, block: int, parameters: Any, rows: Sequence[jax.Array], count: jax.Array
 ) -> Any:
-    """Outputs for the first `count` blocks. The count is data, so one program serves any."""
+    """Outputs for the first `count` blocks. The count is data, so one program serves any.
+
+    An output has a row for each state or, if the kernel gives it no more, for each block.
+    """
 
     def run(index: jax.Array | int) -> Any:
         here = [
@@ -61,37 +64,14 @@ def run_leading_blocks(
 
     def store(index: jax.Array, outputs: Any) -> Any:
         update = partial(lax.dynamic_update_slice_in_dim, axis=0, allow_negative_indices=False)
-        return jax.tree.map(lambda old, new: update(old, new, index * block), outputs, run(index))
+        return jax.tree.map(
+            lambda old, new: update(old, new, index * len(new)), outputs, run(index)
+        )
 
     traced_once = jax.jit(partial(run_block, kernel), inline=True)
+    blocks = len(rows[0]) // block
     empty = jax.tree.map(
-        lambda like: jnp.zeros((len(rows[0]), *like.shape[1:]), like.dtype), jax.eval_shape(run, 0)
+        lambda like: jnp.zeros((blocks * len(like), *like.shape[1:]), like.dtype),
+        jax.eval_shape(run, 0),
     )
     return lax.fori_loop(0, count, store, empty)
-
-
-@partial(jax.jit, static_argnames=("kernel", "batch"))
-def run_traced(kernel: Kernel, parameters: Any, inputs: Sequence[jax.Array], batch: Batch) -> Any:
-    """Outputs for a whole batch, in a form that the user's `jit`, `vmap` and `grad` accept."""
-    size, block = math.prod(batch.shape), batch.block
-    each: Kernel = partial(run_block, kernel, parameters)
-    if batch.search_block is None:
-        # For a gradient, working a block out again in cache beats keeping its values in memory.
-        # Longer blocks make up for the overheads that our own compiler options would remove.
-        block, each = 4 * block, jax.checkpoint(each, prevent_cse=False)
-    rows = [
-        jnp.broadcast_to(array.astype(float), batch.shape + core).reshape(size, *core)
-        for array, core in zip(inputs, batch.cores, strict=True)
-    ]
-    if size <= block:
-        outputs = run_block(kernel, parameters, rows)
-    else:
-        blocks = [_in_blocks(array, block) for array in rows]
-        outputs = lax.map(each, blocks)
-        outputs = jax.tree.map(lambda array: array.reshape(-1, *array.shape[2:])[:size], outputs)
-    return jax.tree.map(lambda array: array.reshape(batch.shape + array.shape[1:]), outputs)
-
-
-def _in_blocks(rows: jax.Array, block: int) -> jax.Array:
-    padding = [(0, -len(rows) % block)] + [(0, 0)] * (rows.ndim - 1)
-    return jnp.pad(rows, padding, constant_values=jnp.nan).reshape(-1, block, *rows.shape[1:])

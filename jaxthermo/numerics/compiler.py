@@ -19,6 +19,7 @@ from jaxthermo.numerics.forks import unless_it_hangs
 from jaxthermo.numerics.precision import require_float64
 from jaxthermo.numerics.settings import settings
 from jaxthermo.numerics.storage import barriers_holding
+from jaxthermo.numerics.waiting import waiting_for
 
 _SKIPPED_PASSES = (
     "cse_barrier_expander",  # see `storage`
@@ -45,12 +46,34 @@ def on_cpu() -> bool:
     return jax.default_backend() == "cpu"
 
 
-class Compiled:
-    """A function, for arguments of these shapes. It is kept on disk if `function` pickles."""
+@cache
+def device_apart() -> Any:
+    """The CPU under a runtime of our own; None on a GPU, or if JAX no longer offers one.
 
-    def __init__(self, function: Callable[..., Any], *likes: Any) -> None:
+    A user's program may keep every thread of JAX's runtime waiting for a program of ours. If ours
+    needed one of those threads, neither would ever end.
+    """
+    try:
+        from jaxlib.xla_client import make_cpu_client
+
+        runtime: Any = make_cpu_client(asynchronous=False, num_devices=1)
+    except (ImportError, TypeError):
+        return None
+    return runtime.devices()[0] if on_cpu() else None
+
+
+class Compiled:
+    """A function, for arguments of these shapes. It is kept on disk if `function` pickles.
+
+    The arrays from one that `is_apart` are only fit to be read by NumPy.
+    """
+
+    def __init__(
+        self, name: str, function: Callable[..., Any], *likes: Any, is_apart: bool = False
+    ) -> None:
         require_float64()
-        self._function, self._likes = function, likes
+        self._name, self._function, self._likes = name, function, likes
+        self._device = device_apart() if is_apart else None
         signature = jax.tree.map(lambda like: (like.shape, str(like.dtype)), likes)
         self._key = function, signature, _CPU_OPTIONS, settings()
         self._program = self._found_or_made()
@@ -77,7 +100,7 @@ class Compiled:
         return outputs
 
     def _found_or_made(self, *, is_afresh: bool = False) -> jax.stages.Compiled:
-        make = partial(_compile, self._function, self._likes)
+        make = partial(_compile, self._name, self._function, self._likes, self._device)
         if not on_cpu():
             return make()[0]
 
@@ -87,14 +110,19 @@ class Compiled:
             return _packed(make(is_afresh=True)[0] if was_loaded else program)
 
         def unpack(packed: tuple[Any, ...]) -> tuple[jax.stages.Compiled, bool]:
-            return _loaded(packed), True
+            return _loaded(packed, self._device or jax.local_devices()[0]), True
 
         first = partial(make, is_afresh=is_afresh)
         return remembered(self._key, first, pack, unpack, is_spoilt=is_afresh)[0]
 
 
 def _compile(
-    function: Callable[..., Any], likes: tuple[Any, ...], *, is_afresh: bool = False
+    name: str,
+    function: Callable[..., Any],
+    likes: tuple[Any, ...],
+    device: Any,
+    *,
+    is_afresh: bool = False,
 ) -> tuple[jax.stages.Compiled, bool]:
     """The program, and whether JAX loaded it from a cache of its own."""
     options = unless_it_hangs(_options)
@@ -107,8 +135,17 @@ def _compile(
         _seen.was_loaded = False
         return lowered.compile(options), _seen.was_loaded
 
-    with barriers_holding("xla_disable_hlo_passes" in options), _without_collections():
-        lowered = jax.jit(named).lower(*likes)
+    place: dict[str, Any] = {}
+    if device is not None:
+        sharding = jax.sharding.make_single_device_sharding(device)
+        place = {"in_shardings": sharding, "out_shardings": sharding}
+    with (
+        waiting_for(name),
+        barriers_holding("xla_disable_hlo_passes" in options),
+        jax.disable_jit(False),
+        _without_collections(),
+    ):
+        lowered = jax.jit(named, **place).lower(*likes)
         return unless_it_hangs(from_lowered)
 
 
@@ -155,9 +192,9 @@ def _packed(program: jax.stages.Compiled) -> tuple[Any, ...]:
     return packed
 
 
-def _loaded(packed: tuple[Any, ...]) -> jax.stages.Compiled:
+def _loaded(packed: tuple[Any, ...], device: Any) -> jax.stages.Compiled:
     code, takes, gives = packed
-    load = partial(deserialize_and_load, execution_devices=jax.local_devices()[:1])
+    load = partial(deserialize_and_load, backend=device.client, execution_devices=[device])
     with _LOADING, _without_false_alarms():
         return unless_it_hangs(partial(load, code, takes, gives))
 

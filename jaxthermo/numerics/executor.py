@@ -41,6 +41,7 @@ class Program:
 
     def __init__(
         self,
+        name: str,
         kernel: Kernel,
         parameters: Any,
         cores: tuple[Shape, ...],
@@ -48,14 +49,31 @@ class Program:
         chunk: int,
     ) -> None:
         self.cores, self.block, self.chunk = cores, block, max(chunk, block)
-        self.parameters, self.layout = packed(parameters)
-        self.compiled = _compiled(kernel, self.layout, cores, block, self.chunk)
+        self.parameters, self.layout = packed(parameters), Layout.of(parameters)
+        self.compiled = _compiled(name, kernel, self.layout, cores, block, self.chunk)
         self.likes, self.output_structure = jax.tree.flatten(self.compiled.out_info)
 
     def __call__(self, inputs: Sequence[np.ndarray], shape: Shape) -> Any:
+        outputs = self._filled(self.parameters, inputs, shape, [None] * len(self.likes))
+        shaped = [output.reshape(shape + output.shape[1:]) for output in outputs]
+        return jax.tree.unflatten(self.output_structure, shaped)
+
+    def rows(
+        self, parameters: Any, inputs: Sequence[np.ndarray], shape: Shape, into: Sequence[Any]
+    ) -> list[np.ndarray]:
+        """Flat outputs for other `parameters`. They go `into` those arrays that are not None."""
+        return self._filled(packed(parameters), inputs, shape, into)
+
+    def _filled(
+        self, parameters: np.ndarray, inputs: Sequence[Any], shape: Shape, into: Sequence[Any]
+    ) -> list[np.ndarray]:
         require_float64()
         size, block, chunk = math.prod(shape), self.block, self.chunk
-        outputs = [_aligned_empty((size, *like.shape[1:]), like.dtype) for like in self.likes]
+        per_row = [chunk // like.shape[0] for like in self.likes]
+        outputs = [
+            _room(given, (math.ceil(size / states), *like.shape[1:]), like.dtype)
+            for given, like, states in zip(into, self.likes, per_row, strict=True)
+        ]
         readers = [
             _row_reader(array, shape, core) for array, core in zip(inputs, self.cores, strict=True)
         ]
@@ -69,21 +87,22 @@ class Program:
             stop = min(start + task, size)
             count = math.ceil((stop - start) / block)
             rows = [_padded(read(start, stop), count * block, chunk) for read in readers]
-            results = jax.tree.leaves(self.compiled(self.parameters, rows, np.int64(count)))
-            for output, result in zip(outputs, results, strict=True):
-                output[start:stop] = np.asarray(result)[: stop - start]
+            results = jax.tree.leaves(self.compiled(parameters, rows, np.int64(count)))
+            for output, result, states in zip(outputs, results, per_row, strict=True):
+                place = output[start // states : math.ceil(stop / states)]
+                place[...] = np.asarray(result)[: len(place)]
 
         _for_each(run, range(0, size, task), threads)
-        shaped = [output.reshape(shape + output.shape[1:]) for output in outputs]
-        return jax.tree.unflatten(self.output_structure, shaped)
+        return outputs
 
 
 @lru_cache(maxsize=256)
 def _compiled(
-    kernel: Kernel, layout: Layout, cores: tuple[Shape, ...], block: int, chunk: int
+    name: str, kernel: Kernel, layout: Layout, cores: tuple[Shape, ...], block: int, chunk: int
 ) -> Compiled:
     rows = [jax.ShapeDtypeStruct((chunk, *core), np.float64) for core in cores]
-    return Compiled(partial(_chunk_program, kernel, layout, block), layout.like, rows, np.int64(0))
+    program = partial(_chunk_program, kernel, layout, block)
+    return Compiled(name, program, layout.like, rows, np.int64(0), is_apart=True)
 
 
 def _chunk_program(
@@ -118,11 +137,18 @@ def _row_reader(array: np.ndarray, shape: Shape, core: Shape) -> Callable[[int, 
     if distinct == 1 or (distinct == size and (array.flags.c_contiguous or len(shape) == 1)):
         rows = np.broadcast_to(array.reshape(-1, *core), (size, *core))
         return lambda start, stop: rows[start:stop]
-    return partial(_gather, np.broadcast_to(array, shape + core), shape)
+    return partial(_rows_between, np.broadcast_to(array, shape + core), len(shape))
 
 
-def _gather(array: np.ndarray, shape: Shape, start: int, stop: int) -> np.ndarray:
-    return array[np.unravel_index(np.arange(start, stop), shape)]
+def _rows_between(array: np.ndarray, rank: int, start: int, stop: int) -> np.ndarray:
+    """Whole slabs are copied, which is several times as fast as picking rows by index."""
+    slab = math.prod(array.shape[1:rank])
+    first, last = start // slab, (stop - 1) // slab
+    if slab <= stop - start:
+        rows = array[first : last + 1].reshape(-1, *array.shape[rank:])
+        return rows[start - first * slab : stop - first * slab]
+    ends = {i: (max(start - i * slab, 0), min(stop - i * slab, slab)) for i in (first, last)}
+    return np.concatenate([_rows_between(array[i], rank - 1, *ends[i]) for i in ends])
 
 
 def _padded(rows: np.ndarray, used: int, chunk: int) -> np.ndarray:
@@ -133,6 +159,10 @@ def _padded(rows: np.ndarray, used: int, chunk: int) -> np.ndarray:
     buffer[: len(rows)] = rows
     buffer[len(rows) : used] = np.nan
     return buffer
+
+
+def _room(given: np.ndarray | None, shape: Shape, dtype: np.dtype) -> np.ndarray:
+    return _aligned_empty(shape, dtype) if given is None else given.reshape(shape)
 
 
 def _aligned_empty(shape: Shape, dtype: np.dtype) -> np.ndarray:

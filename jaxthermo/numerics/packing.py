@@ -14,6 +14,13 @@ class Layout(NamedTuple):
     shapes: tuple[Shape, ...]
     dtypes: tuple[str, ...]
 
+    @classmethod
+    def of(cls, tree: Any) -> "Layout":
+        leaves, structure = jax.tree.flatten(tree)
+        arrays = [leaf if hasattr(leaf, "dtype") else np.asarray(leaf) for leaf in leaves]
+        shapes, dtypes = [one.shape for one in arrays], [one.dtype.str for one in arrays]
+        return cls(structure, tuple(shapes), tuple(dtypes))
+
     @property
     def like(self) -> jax.ShapeDtypeStruct:
         return jax.ShapeDtypeStruct((sum(map(math.prod, self.shapes)),), np.float64)
@@ -27,8 +34,5 @@ class Layout(NamedTuple):
         return self.structure.unflatten(leaves)
 
 
-def packed(tree: Any) -> tuple[np.ndarray, Layout]:
-    leaves, structure = jax.tree.flatten(tree)
-    arrays = [np.asarray(leaf) for leaf in leaves]
-    shapes, dtypes = tuple(one.shape for one in arrays), tuple(one.dtype.str for one in arrays)
-    return np.concatenate(arrays, axis=None, dtype=np.float64), Layout(structure, shapes, dtypes)
+def packed(tree: Any) -> np.ndarray:
+    return np.concatenate([(), *map(np.asarray, jax.tree.leaves(tree))], axis=None, dtype=float)

@@ -8,6 +8,7 @@ import jax.numpy as jnp
 from jax import lax
 
 from jaxthermo.numerics.arrays import Scalar, Vector, largest
+from jaxthermo.numerics.findings import found, found_by
 from jaxthermo.numerics.linear import matrix_of, solve, solve_general
 from jaxthermo.numerics.selection import choose
 
@@ -39,15 +40,9 @@ def implicit_root(
     implicit-function theorem. Where it ends on no finite value, `fallback` stands in, since
     one NaN would spoil the parameter gradient of the whole batch.
     """
-
-    def guarded_search(_: object, fallback: Vector) -> tuple[Vector, Scalar]:
-        root, converged = search()
-        return jnp.where(jnp.isfinite(root), root, fallback), converged.astype(float)
-
-    root, converged = lax.custom_root(
-        residual, fallback, guarded_search, tangent_solve, has_aux=True
-    )
-    return root, converged > 0
+    root, converged = found_by(search)
+    start = jnp.where(jnp.isfinite(root), root, lax.stop_gradient(fallback))
+    return lax.custom_root(residual, start, lambda _, start: start, tangent_solve), converged
 
 
 def found_root(
@@ -58,12 +53,13 @@ def found_root(
     tangent_solve: TangentSolve = without_exchanges,
 ) -> Vector:
     """`implicit_root` for a search that is over. A state that failed gets no derivative."""
-    root = lax.stop_gradient(choose(is_found, root, fallback))
+    root = choose(is_found, root, fallback)
+    root, is_found = found((root, is_found))
 
     def regular(unknowns: Vector) -> Vector:
         return choose(is_found, residual(unknowns), unknowns - root)
 
-    return implicit_root(regular, lambda: (root, is_found), root, tangent_solve)[0]
+    return lax.custom_root(regular, root, lambda _, start: start, tangent_solve)
 
 
 def newton(

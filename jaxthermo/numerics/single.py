@@ -9,15 +9,15 @@ import numpy as np
 
 from jaxthermo.numerics.blocks import Kernel, Shape, run_block
 from jaxthermo.numerics.compiler import Compiled
-from jaxthermo.numerics.packing import Layout, packed
+from jaxthermo.numerics.packing import Layout
 
 
 class OneState:
     """A kernel for exactly one state. It counts the `calls`, to tell when it is worth compiling."""
 
-    def __init__(self, kernel: Kernel, layout: Layout, cores: tuple[Shape, ...]) -> None:
-        self.kernel, self.calls = kernel, 0
-        self.layouts = layout, packed([np.empty((1, *core)) for core in cores])[1]
+    def __init__(self, name: str, kernel: Kernel, layout: Layout, cores: tuple[Shape, ...]) -> None:
+        self.name, self.kernel, self.calls = name, kernel, 0
+        self.layouts = layout, Layout.of([np.empty((1, *core)) for core in cores])
 
     def __call__(self, parameters: np.ndarray, inputs: Sequence[np.ndarray]) -> Any:
         """JAX arrays, from packed parameters."""
@@ -26,7 +26,8 @@ class OneState:
     @cached_property
     def _compiled(self) -> Compiled:
         like = jax.ShapeDtypeStruct((sum(one.like.size for one in self.layouts),), np.float64)
-        return Compiled(partial(_program, self.kernel, *self.layouts), like)
+        program = partial(_program, self.kernel, *self.layouts)
+        return Compiled(f"{self.name} of a single state", program, like)
 
 
 # Systems of one shape share the count and the program.

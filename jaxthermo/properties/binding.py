@@ -20,8 +20,10 @@ _PATIENCE, _PATIENCE_OF_A_SEARCH = 20, 500
 
 class Bound:
     def __init__(self, entry: Property, parameters: Any, batch: Batch) -> None:
-        self.program = Program(guarded(entry), parameters, batch.cores, batch.block, batch.chunk)
-        self.single = one_state(guarded(entry), self.program.layout, batch.cores)
+        self.program = Program(
+            entry.name, guarded(entry), parameters, batch.cores, batch.block, batch.chunk
+        )
+        self.single = one_state(entry.name, guarded(entry), self.program.layout, batch.cores)
         self.patience = _PATIENCE_OF_A_SEARCH if entry.takes_request else _PATIENCE
 
     def __call__(self, inputs: Sequence[np.ndarray], batch: Batch) -> tuple[Any, ...]:

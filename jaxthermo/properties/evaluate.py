@@ -8,9 +8,9 @@ import numpy as np
 from jaxthermo.catalog.positions import in_order
 from jaxthermo.errors import InputError
 from jaxthermo.numerics.arguments import as_array
-from jaxthermo.numerics.blocks import run_traced
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.numerics.status import Status
+from jaxthermo.numerics.traced.primitive import run_traced
 from jaxthermo.properties import states
 from jaxthermo.properties.assumed import assumed, refuse_major_gaps
 from jaxthermo.properties.binding import bound, parameters_of
@@ -48,7 +48,8 @@ def evaluate(
     program = None if is_traced(inputs) else bound(entry, mixture, indices, batch)
     if program is None:
         states.check_values(mixture.pure, named)
-        outputs = run_traced(guarded(entry), parameters_of(mixture, indices), inputs, batch)
+        parameters = parameters_of(mixture, indices)
+        outputs = run_traced(entry.name, guarded(entry), parameters, inputs, batch)
     else:
         outputs = program(inputs, batch)
         # The kernel has looked at every state already, so valid input is not read twice.

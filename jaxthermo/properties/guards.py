@@ -7,6 +7,7 @@ import jax.numpy as jnp
 
 from jaxthermo.numerics.arrays import Matrix, Scalar, smallest
 from jaxthermo.numerics.blocks import Kernel
+from jaxthermo.numerics.findings import found
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.status import Status, first_failure, flag
 from jaxthermo.numerics.storage import stored
@@ -35,6 +36,7 @@ def _guarded(entry: Property, parameters: tuple[Mixture, Matrix], *inputs: jax.A
         flag(~smallest(jnp.isfinite(jnp.atleast_2d(first))), Status.OVERFLOW),
     )
     is_ok = status == int(Status.OK)
+    is_ok = found(is_ok) if entry.takes_request else is_ok
     return *jax.tree.map(lambda output: _or_nan(output, is_ok), (first, *others)), status
 
 

@@ -16,7 +16,14 @@ class Limits:
 
     def __init__(self, library: Library, T: np.ndarray) -> None:
         data, (has_point, has_enthalpy) = library.vapor_pressure, library.has_melting
-        program = Program(_pure, (data, library.solids), cores=((),), block=16, chunk=256)
+        program = Program(
+            "the pure compounds' data",
+            _pure,
+            (data, library.solids),
+            cores=((),),
+            block=16,
+            chunk=256,
+        )
         ln_pressure, self.ln_solid = program([T], T.shape)
         # A vapour pressure rises with T, so beyond its data the nearest value is a bound.
         T, pressure = T[:, None], np.exp(ln_pressure)

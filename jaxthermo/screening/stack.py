@@ -56,7 +56,7 @@ class Stack(NamedTuple):
     ) -> Any:
         own = [array[:, None] for array in (self.r, self.area, self.groups)]
         cores = (*(array.shape[2:] for array in (*own, shift, x)), *((),) * len(scalars))
-        program = Program(kernel, self.table, cores, _BLOCK, _CHUNK)
+        program = Program("the screen", kernel, self.table, cores, _BLOCK, _CHUNK)
         return program((*own, shift, x, *scalars), x.shape[:2])
 
 

@@ -107,12 +107,7 @@ def differentiable_in(mixture: Mixture, slots: Iterable[Slot]) -> Mixture:
 def _masked(mixture: Mixture, masks: Mapping[tuple[str, str], jax.Array]) -> Mixture:
     frozen = jax.lax.stop_gradient(mixture)
     live, held = parameter_arrays(mixture), parameter_arrays(frozen)
-    masked = with_arrays(
-        frozen, {key: jnp.where(masks[key], live[key], held[key]) for key in masks}
-    )
-    # If XLA can tell that the other gradients are unused, its program is up to 40 % slower.
-    never = mixture.pure.volatile.min() < 0
-    return jax.tree.map(lambda whole, kept: jnp.where(never, whole, kept), mixture, masked)
+    return with_arrays(frozen, {key: jnp.where(masks[key], live[key], held[key]) for key in masks})
 
 
 def _by_array(slots: Iterable[Slot]) -> dict[tuple[str, str], tuple[np.ndarray, tuple[Any, ...]]]:

@@ -6,8 +6,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import jaxthermo as jt
-from jaxthermo.numerics.blocks import Batch, run_traced
+from jaxthermo.numerics.blocks import Batch
 from jaxthermo.numerics.executor import Program
+from jaxthermo.numerics.traced.primitive import run_traced
 from tests.support.systems import binary, random_system
 
 
@@ -15,8 +16,10 @@ def scaled(factor, x, T):
     return x * (factor * T)[None], x[0] + T
 
 
-def run_on_host(kernel, parameters, inputs, batch):
-    return Program(kernel, parameters, batch.cores, batch.block, batch.chunk)(inputs, batch.shape)
+def run_on_host(name, kernel, parameters, inputs, batch):
+    return Program(name, kernel, parameters, batch.cores, batch.block, batch.chunk)(
+        inputs, batch.shape
+    )
 
 
 SHAPES = [
@@ -31,7 +34,7 @@ def test_every_state_lands_in_its_place(run, x_shape, T_shape):
     rng = np.random.default_rng(0)
     x, T = rng.random((*x_shape, 2)), rng.random(T_shape)
     batch = Batch(np.broadcast_shapes(x_shape, T_shape), ((2,), ()))
-    product, total = run(scaled, np.array(2.0), (x, T), batch)
+    product, total = run("scaled", scaled, np.array(2.0), (x, T), batch)
     assert_array_equal(product, x * (2 * T)[..., None], strict=True)
     assert_array_equal(total, x[..., 0] + T, strict=True)
 

@@ -73,7 +73,9 @@ class Model:
         if entry not in self._programs:
             parameters = parameters_of(mixture_of(self.system), self.solids(entry))
             cores = ((self.region.count,), *((),) * (len(arguments) - 1))
-            self._programs[entry] = Program(kernel, parameters, cores, _BLOCK, _CHUNK)
+            self._programs[entry] = Program(
+                f"the slopes of {entry.name}", kernel, parameters, cores, _BLOCK, _CHUNK
+            )
         return self._programs[entry](arguments, (len(points),))
 
 
