@@ -22,10 +22,11 @@ from jaxthermo.equilibria.flash_equations import Equations
 from jaxthermo.equilibria.gibbs import SEED, Candidates, Split, minimise_gibbs
 from jaxthermo.equilibria.stability import THRESHOLD, Trial, search_trial
 from jaxthermo.equilibria.tangent import TangentPlane
+from jaxthermo.equilibria.two_phase import split_in_two
 from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, smallest, total
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import TOLERANCE, implicit_root
-from jaxthermo.numerics.selection import choose, on_selected
+from jaxthermo.numerics.selection import choose, on_selected, width_for
 from jaxthermo.numerics.status import Status, first_failure, flag
 
 MOST_LIQUIDS = 3  # each place for a liquid enlarges every linear system, used or not
@@ -40,6 +41,7 @@ _FIRST_STEPS, _LATER_STEPS = 7, 40
 # than rounding, and would be added and lost again in every round.
 _PATIENCE, _UNRESOLVED = 6, 1e-10
 _NOWHERE = -50.0  # the ln K of an absent liquid; with 0, the test would pass over the feed as known
+_DISTINCT = 0.01  # in ln K; substitution can come to rest on two copies of the feed
 _SAME_PHASE = 1e-6  # in ln K; two copies of one liquid would make the equations singular
 
 
@@ -50,11 +52,12 @@ class _Round(NamedTuple):
     converged: Scalar
 
 
-def flash(candidates: Candidates, selected: Scalar, usual: int = 2) -> tuple[Split, Scalar]:
+def flash(
+    candidates: Candidates, selected: Scalar, *, with_shortcut: bool = True
+) -> tuple[Split, Scalar]:
     """The ideal phases and then the liquids, in no particular order, and a status.
 
-    States with at most the `usual` number of liquids get a faster minimiser of their own, which
-    takes a sixth of the time to compile. With 0 there is none.
+    The shortcut is `two_phase`, which a caller of few states can do without, to compile sooner.
     """
     count, ideal = len(candidates.z), len(candidates.ideal)
     # One spare place lets a new liquid come in before another has left.
@@ -65,7 +68,7 @@ def flash(candidates: Candidates, selected: Scalar, usual: int = 2) -> tuple[Spl
     equations = Equations(candidates, phases)
 
     def search() -> tuple[Vector, Scalar]:
-        end = _search(candidates, one_liquid, selected, usual)
+        end = _search(candidates, one_liquid, selected, with_shortcut)
         is_found = end.done & end.converged
         return equations.packed(choose(is_found, end.split, one_liquid), end.potential), is_found
 
@@ -79,7 +82,7 @@ def flash(candidates: Candidates, selected: Scalar, usual: int = 2) -> tuple[Spl
     return split, status
 
 
-def _search(candidates: Candidates, start: Split, selected: Scalar, usual: int) -> _Round:
+def _search(candidates: Candidates, start: Split, selected: Scalar, with_shortcut: bool) -> _Round:
     ideal = len(candidates.ideal)
 
     def next_round(carry: tuple[_Round, jax.Array]) -> tuple[_Round, jax.Array]:
@@ -88,7 +91,8 @@ def _search(candidates: Candidates, start: Split, selected: Scalar, usual: int) 
         # A trace of liquid beside a solid is merely slow, and must be left to finish.
         is_stalled = (rounds == _STALLED) & (state.split.fraction[:ideal].sum(axis=0) == 0)
         is_tested = ~state.done & (state.converged | is_stalled)
-        phase, trial = _new_phase(candidates, state, is_tested)
+        is_first = (rounds == 0) & with_shortcut
+        phase, trial = _new_phase(candidates, state, is_tested, roughly=is_first)
         # With every place for a liquid taken, there are too many in any case.
         grows = (
             is_tested
@@ -103,12 +107,18 @@ def _search(candidates: Candidates, start: Split, selected: Scalar, usual: int) 
         goes_on = grows | (~state.done & ~state.converged)
         steps = jnp.where(rounds, _LATER_STEPS, _FIRST_STEPS)
         outcome = state.split, state.potential, state.converged & trial.converged
-        is_further = (jnp.arange(len(is_new)) >= ideal + usual)[:, None]
-        is_simple = ~largest(is_further & (seeded.fraction > 0))
-        sizes = [(ideal + usual, is_simple)] if usual else []
-        for places, fits in [*sizes, (len(start.fraction), ~is_simple)]:
-            minimise = partial(_minimised, places, steps)
-            outcome = on_selected(minimise, goes_on & fits, (candidates, seeded), outcome)
+        is_due = goes_on
+        if with_shortcut:
+            outcome, seeded, is_due = lax.cond(
+                is_first,
+                lambda: _first_split(candidates, outcome, seeded, phase, trial, grows),
+                lambda: (outcome, seeded, goes_on),
+            )
+        minimise, width = (
+            partial(minimise_gibbs, max_steps=steps),
+            width_for(4 * len(trial.ln_K) ** 2),
+        )
+        outcome = on_selected(minimise, is_due, (candidates, seeded), outcome, width)
         split, potential, converged = outcome
         return _Round(_merged(split, ideal), potential, ~goes_on, converged), rounds + 1
 
@@ -121,18 +131,33 @@ def _search(candidates: Candidates, start: Split, selected: Scalar, usual: int) 
     return end
 
 
-def _minimised(
-    places: int, steps: jax.Array, candidates: Candidates, split: Split
-) -> tuple[Split, Vector, Scalar]:
-    """`minimise_gibbs` over the first places alone."""
-    first, potential, converged = minimise_gibbs(
-        candidates, Split(*(a[:places] for a in split)), steps
-    )
-    whole = jax.tree.map(lambda new, old: jnp.concatenate([new, old[places:]]), first, split)
-    return whole, potential, converged
+def _first_split(
+    candidates: Candidates,
+    feed: tuple[Split, Vector, Scalar],
+    seeded: Split,
+    place: Scalar,
+    trial: Trial,
+    grows: Scalar,
+) -> tuple[tuple[Split, Vector, Scalar], Split, Scalar]:
+    """The outcome so far, where Newton's method is to start, and for which states."""
+    feed_gibbs = dot(candidates.z, feed[1])
+    pair = split_in_two(candidates, feed_gibbs, place, trial, grows)
+    places = jnp.arange(len(seeded.fraction))[:, None]
+    old, new = places == len(candidates.ideal), places == place[None]
+    fraction = old * pair.split.fraction[:1] + new * pair.split.fraction[1:]
+    ln_K = jnp.where(new[:, None], pair.split.ln_K[1:], pair.split.ln_K[:1])
+    split = Split(fraction, jnp.where(fraction[:, None] > 0, ln_K, 0.0))
+    gain = feed_gibbs - pair.gibbs
+    is_apart = largest(jnp.abs(pair.split.ln_K[1] - pair.split.ln_K[0])) > _DISTINCT
+    is_done = pair.converged & (pair.split.fraction[1] > 0) & is_apart & (gain > -_UNRESOLVED)
+    is_nearer = (smallest(pair.split.fraction) > 0) & (gain > _UNRESOLVED)
+    outcome = choose(is_done, (split, pair.potential, is_done), feed)
+    return outcome, choose(is_nearer, split, seeded), grows & ~is_done
 
 
-def _new_phase(candidates: Candidates, state: _Round, selected: Scalar) -> tuple[Scalar, Trial]:
+def _new_phase(
+    candidates: Candidates, state: _Round, selected: Scalar, roughly: jax.Array
+) -> tuple[Scalar, Trial]:
     """A phase below the tangent plane, and its place. Ideal phases are cheap, so come first."""
     z, ideal, is_present = candidates.z, len(candidates.ideal), state.split.fraction > 0
     zero = jnp.zeros_like(z[0])
@@ -150,7 +175,7 @@ def _new_phase(candidates: Candidates, state: _Round, selected: Scalar) -> tuple
         candidates.ln_gamma, z, state.potential - slack[None], jnp.ones((len(z), 1))
     )
     known = jnp.where(is_present[:, None], state.split.ln_K, _NOWHERE)[ideal:][:MOST_LIQUIDS]
-    liquid = search_trial(plane, known, selected & (best.distance == 0))
+    liquid = search_trial(plane, known, selected & (best.distance == 0), roughly=roughly)
     places = jnp.arange(len(is_present))[:, None]
     first_free = smallest(jnp.where(is_present, len(places), places)[ideal:])
     return choose(best.distance == 0, (first_free, liquid), (place, best))

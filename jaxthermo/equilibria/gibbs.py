@@ -44,7 +44,6 @@ from jaxthermo.numerics.storage import stored
 SEED = 1e-200
 
 _LONGEST_STEP = 3.0  # in ln K; near a spinodal a full step is huge, and exp(ln K) would overflow
-_ROUNDING = 4e-15  # of the Gibbs energy; without this allowance, the last steps would be refused
 
 
 class Candidates(NamedTuple):
@@ -120,7 +119,7 @@ def minimise_gibbs(
     def advance(carry: tuple[_Newton, jax.Array]) -> tuple[_Newton, jax.Array]:
         state, steps = carry
         new = _linearised(candidates, _moved(candidates.z, state.split, state.step))
-        noise = _ROUNDING * (5 + dot(candidates.z, jnp.abs(new.potential)))
+        noise = rounding_of(candidates.z, new.potential)
         accepted = (
             stored(state.gibbs + 0.01 * state.slope + noise - new.gibbs) >= 0
         ) & ~state.converged
@@ -141,6 +140,11 @@ def minimise_gibbs(
         (start, jnp.array(0)),
     )
     return end.split, end.potential, end.converged
+
+
+def rounding_of(z: Vector, potential: Vector) -> Scalar:
+    """Of the Gibbs energy. Without this allowance, the last steps would be refused."""
+    return 4e-15 * (5 + dot(z, jnp.abs(potential)))
 
 
 def _moved(z: Vector, split: Split, step: Split) -> Split:

@@ -46,7 +46,7 @@ def bubble_pressure(
     pure: PureLiquids, activity: ActivityModel, z: Vector, T: Scalar, selected: Scalar
 ) -> Saturation:
     candidates = Candidates(z, jnp.zeros((0, *z.shape)), activity.ln_gamma_at(T))
-    split, outcome = flash(candidates, selected, usual=0)
+    split, outcome = flash(candidates, selected, with_shortcut=False)
     is_largest = split.fraction == largest(split.fraction)[None]
     is_first = is_largest & (jnp.cumsum(is_largest, axis=0) == 1)
     x = normalised(total(jnp.where(is_first[:, None], split.compositions(z), 0.0)))

@@ -46,6 +46,8 @@ from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import TOLERANCE, find_crossing, implicit_root
 from jaxthermo.numerics.storage import stored
 
+CLEARLY_BELOW = 1e-9  # a point this far below the plane is a new phase, whatever the rounding
+
 _MAX_STEPS = 100  # or one state that never settles would hold its whole block for ever
 _LONGEST_STEP = 3.0  # in ln K; near a spinodal a full step is huge, and exp(ln K) would overflow
 _ROUNDING = 1e-13  # of the level; without this allowance, the last steps would be refused

@@ -155,7 +155,9 @@ def _walk(line: Isotherm, z: Vector, ln_ceiling: Scalar, selected: Scalar) -> _W
 
 def _phases_at(line: Isotherm, z: Vector, ln_P: Scalar, selected: Scalar) -> tuple[_Phases, Scalar]:
     fluid = line(ln_P)
-    split, status = flash(Candidates(z, jnp.zeros((0, *z.shape)), fluid), selected, usual=0)
+    split, status = flash(
+        Candidates(z, jnp.zeros((0, *z.shape)), fluid), selected, with_shortcut=False
+    )
     x, is_present = split.compositions(z), split.fraction > 0
     density, count = jax.vmap(fluid.reduced_density)(x), total(1.0 * is_present)
     order = jnp.argsort(jnp.where(is_present, density, jnp.inf), axis=0)

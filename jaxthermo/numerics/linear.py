@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import jax
 import jax.numpy as jnp
@@ -16,10 +17,12 @@ from jaxthermo.numerics.arrays import (
     matvec,
     smallest,
     total,
+    vecmat,
 )
 from jaxthermo.numerics.storage import stored
 
 _SMALLEST_PIVOT = 1e-14  # on a spinodal a pivot is zero, and the step would be infinite
+_MOST_UNROLLED = 5  # unknowns; each more adds half a second of compiling
 _LONGEST_CHAIN = 3  # of steps that XLA may fuse; the code for more grows exponentially
 
 
@@ -33,6 +36,8 @@ def solve(matrix: Matrix, rhs: Vector, *, force_positive: bool = False) -> Vecto
 
     Those need no row exchanges. `force_positive` keeps rounding from making a pivot negative.
     """
+    if len(rhs) > _MOST_UNROLLED:
+        return _solved_in_a_loop(matrix, rhs, force_positive)
     inverse = _reciprocal(jnp.abs(matrix[0, :1]) if force_positive else matrix[0, :1])
     head = rhs[:1] * inverse
     if len(rhs) == 1:
@@ -44,6 +49,26 @@ def solve(matrix: Matrix, rhs: Vector, *, force_positive: bool = False) -> Vecto
     return jnp.concatenate([head - dot(row, tail)[None], tail])
 
 
+def _solved_in_a_loop(matrix: Matrix, rhs: Vector, force_positive: bool) -> Vector:
+    """Gauss-Jordan, which meets the same pivots, and whose steps are all of one shape."""
+
+    def eliminate(k: jax.Array, carry: tuple[Matrix, Vector]) -> tuple[Matrix, Vector]:
+        matrix, rhs = carry
+        entry = partial(jax.lax.dynamic_index_in_dim, index=k, allow_negative_indices=False)
+        row, column = stored(entry(matrix)), stored(entry(matrix, axis=1)[:, 0])
+        inverse = _reciprocal(jnp.abs(entry(column)) if force_positive else entry(column))
+        kept = stored(jnp.where(jnp.arange(len(rhs)) == k, 0.0, 1.0)[:, None])
+        factor = stored((1 - kept - kept * column) * inverse)
+        return (
+            stored(kept[:, None] * matrix + factor[:, None] * row),
+            stored(kept * rhs + factor * stored(entry(rhs))),
+        )
+
+    states = jnp.broadcast_shapes(matrix.shape[-1:], rhs.shape[-1:])
+    start = tuple(jnp.broadcast_to(one, one.shape[:-1] + states) for one in (matrix, rhs))
+    return jax.lax.fori_loop(0, len(rhs), eliminate, start)[1]
+
+
 @jax.jit
 def positive_inverse(matrix: Matrix) -> Matrix:
     """The inverse with negative pivots flipped, which sends a Newton step downhill.
@@ -52,19 +77,26 @@ def positive_inverse(matrix: Matrix) -> Matrix:
     comes last and keeps its small curvature. In a fixed order, searches stall near the spinodal.
     """
     size = len(matrix)
-    is_left = jnp.ones(matrix.shape[1:], bool)
-    for _ in range(size):
-        diagonal = jnp.stack([jnp.abs(matrix[i, i]) for i in range(size)])
+
+    def eliminate(_: int, carry: tuple[Matrix, Vector]) -> tuple[Matrix, Vector]:
+        # Masks are floats, since XLA does not vectorise a loop that mixes them with booleans.
+        matrix, is_left = carry
+        diagonal = jnp.abs(_diagonal(matrix))
         # The slight tilt breaks ties.
-        score = stored(jnp.where(is_left, diagonal + 1e-9 * jnp.arange(size)[:, None], -1.0))
-        is_pivot = score == largest(score)[None]
-        inverse = _reciprocal(total(jnp.where(is_pivot, diagonal, 0.0))[None])
-        row = jnp.where(is_pivot, 1.0, total(jnp.where(is_pivot[:, None], matrix, 0.0)))
-        column = jnp.where(is_pivot, -1.0, total(jnp.where(is_pivot[None], matrix, 0.0), axis=1))
-        rest = jnp.where(is_pivot[:, None] | is_pivot[None], 0.0, matrix)
-        matrix = stored(rest - (column * inverse)[:, None] * row[None])
-        is_left &= ~is_pivot
-    return matrix
+        score = stored(is_left * (diagonal + 1e-9 * jnp.arange(1, size + 1)[:, None]))
+        is_pivot = stored(jnp.where(score == largest(score)[None], 1.0, 0.0))
+        is_other, inverse = 1 - is_pivot, _reciprocal(dot(is_pivot, diagonal)[None])
+        row = stored(is_other * vecmat(is_pivot, matrix) + is_pivot)
+        column = stored((is_other * matvec(matrix, is_pivot) - is_pivot) * inverse)
+        rest = is_other[:, None] * is_other[None] * matrix
+        return stored(rest - column[:, None] * row[None]), is_left - is_pivot
+
+    start = matrix, jnp.ones(matrix.shape[1:])
+    return jax.lax.fori_loop(0, size, eliminate, start, unroll=size <= 3)[0]
+
+
+def _diagonal(matrix: Matrix) -> Vector:
+    return jax.lax.slice_in_dim(matrix.reshape(-1, matrix.shape[-1]), 0, None, len(matrix) + 1)
 
 
 def solve_general(matrix: Matrix, rhs: Vector) -> Vector:

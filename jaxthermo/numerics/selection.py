@@ -9,23 +9,33 @@ import numpy as np
 from jax import lax
 
 from jaxthermo.numerics.arrays import Scalar
+from jaxthermo.numerics.storage import stored
 
 Outputs = TypeVar("Outputs")
 
 _WIDTH = 128  # states in a go; more wait longer for their slowest, and fewer pay more overhead
 
 
+def width_for(numbers: int) -> int:
+    """States in a go, if a step of the search works on about so many numbers for each."""
+    return 256 if numbers <= 6 else 128 if numbers <= 24 else 64 if numbers <= 48 else 32
+
+
 def on_selected(
-    function: Callable[..., Outputs], selected: Scalar, inputs: tuple[Any, ...], otherwise: Outputs
+    function: Callable[..., Outputs],
+    selected: Scalar,
+    inputs: tuple[Any, ...],
+    otherwise: Outputs,
+    width: int = _WIDTH,
 ) -> Outputs:
     """`function(*inputs)` for the selected states, and `otherwise` for the rest.
 
-    The selected states are packed together first, so a block should be many times `_WIDTH`.
+    The selected states are packed together first, so a block should be many times the `width`.
     An input with fewer states than `selected` is repeated. This is for searches, and cannot be
     differentiated.
     """
     states = len(selected)
-    width = min(_WIDTH, states)
+    width = min(width, states)
     rank = jnp.cumsum(selected, dtype=jnp.int32)
 
     def run(index: jax.Array, packed: Outputs) -> Outputs:
@@ -52,11 +62,12 @@ def on_selected(
 
 def choose(condition: Scalar, chosen: Outputs, otherwise: Outputs) -> Outputs:
     """`where`, state by state, for whole trees."""
-    return jax.tree.map(
-        lambda new, old: jnp.where(jnp.broadcast_to(condition, old.shape), new, old),
-        chosen,
-        otherwise,
-    )
+
+    def chosen_of(new: jax.Array, old: jax.Array) -> jax.Array:
+        either = jnp.where(jnp.broadcast_to(condition, old.shape), new, old)
+        return stored(either) if either.ndim > 1 and either.dtype == float else either
+
+    return jax.tree.map(chosen_of, chosen, otherwise)
 
 
 def _first_to_reach(rank: jax.Array, wanted: jax.Array) -> jax.Array:

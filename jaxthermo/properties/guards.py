@@ -8,7 +8,6 @@ import jax.numpy as jnp
 from jaxthermo.numerics.arrays import Matrix, Scalar, smallest
 from jaxthermo.numerics.blocks import Kernel
 from jaxthermo.numerics.findings import found
-from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.status import Status, first_failure, flag
 from jaxthermo.numerics.storage import stored
 from jaxthermo.properties import states
@@ -42,4 +41,5 @@ def _guarded(entry: Property, parameters: tuple[Mixture, Matrix], *inputs: jax.A
 
 def _or_nan(output: jax.Array, is_ok: Scalar) -> jax.Array:
     """Or false, or zero, for outputs that have no NaN."""
-    return choose(is_ok, output, jnp.full_like(output, jnp.nan if output.dtype == float else 0))
+    nothing = jnp.full_like(output, jnp.nan if output.dtype == float else 0)
+    return jnp.where(jnp.broadcast_to(is_ok, output.shape), output, nothing)

@@ -29,7 +29,7 @@ _BY_POLARITY = (
 )
 
 
-class Landscape:
+class Phases:
     """G / RT of every phase, against the pure liquids. No solver of ours is involved."""
 
     def __init__(self, system, T, P=None, solids=()):
@@ -38,18 +38,8 @@ class Landscape:
         for name in solids:
             Tm, enthalpy = (system.parameters[f"solid.{key}.{name}"] for key in _MELTING)
             self.ln_solid[f"solid {name}"] = enthalpy / R * (1 / Tm - 1 / T)
-        corners = np.eye(3)[[system.components.index(name) for name in solids]]
-        parts = [(GRID, self.gibbs("liquid", GRID)), (corners, list(self.ln_solid.values()))]
         if P is not None:
             self.ln_vapor = np.log(P / np.asarray(jt.pure_property(system, "vapor_pressure", T)))
-            parts.append((GRID, self.gibbs("vapor", GRID)))
-        self._wrap(parts)
-
-    def _wrap(self, parts):
-        self.x, self.g = (np.concatenate(column) for column in zip(*parts, strict=True))
-        hull = ConvexHull(np.c_[self.x[:, :2], self.g])
-        is_lower = hull.equations[:, 2] < -1e-9
-        self.planes, self.facets = hull.equations[is_lower], self.x[hull.simplices[is_lower]]
 
     def gibbs(self, phase, x):
         if phase.startswith("solid"):
@@ -68,12 +58,28 @@ class Landscape:
             return ln_x + self.ln_vapor
         return ln_x + np.asarray(jt.ln_gamma(self.system, x, self.T))
 
+    def flash(self, z):
+        return jt.flash(self.system, z, self.T, self.P, self.solids)
+
+
+class Landscape(Phases):
+    """Those of a ternary, with their convex hull."""
+
+    def __init__(self, system, T, P=None, solids=()):
+        super().__init__(system, T, P, solids)
+        corners = np.eye(3)[[system.components.index(name) for name in solids]]
+        parts = [(GRID, self.gibbs("liquid", GRID)), (corners, list(self.ln_solid.values()))]
+        self._wrap(parts if P is None else [*parts, (GRID, self.gibbs("vapor", GRID))])
+
+    def _wrap(self, parts):
+        self.x, self.g = (np.concatenate(column) for column in zip(*parts, strict=True))
+        hull = ConvexHull(np.c_[self.x[:, :2], self.g])
+        is_lower = hull.equations[:, 2] < -1e-9
+        self.planes, self.facets = hull.equations[is_lower], self.x[hull.simplices[is_lower]]
+
     def envelope(self, z):
         heights = -(z[:, :2] @ self.planes[:, :2].T + self.planes[:, 3]) / self.planes[:, 2]
         return heights.max(axis=1)
-
-    def flash(self, z):
-        return jt.flash(self.system, z, self.T, self.P, self.solids)
 
 
 class FluidLandscape(Landscape):

@@ -3,16 +3,18 @@
 import abc
 import math
 from collections.abc import Callable
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax.tree_util import Partial
 
+from jaxthermo.constants import REFERENCE_TEMPERATURE
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.eos.cubic_fluid import Mix, Mixed
-from jaxthermo.models.eos.peng_robinson import PengRobinson, pair_means, pair_values
+from jaxthermo.models.eos.peng_robinson import PengRobinson, pair_means, pair_values, symmetric
 from jaxthermo.models.parameter import Over, Parameter
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, smallest
 from jaxthermo.numerics.storage import stored
 
 _C = math.log(math.sqrt(2) - 1) / math.sqrt(2)
@@ -31,13 +33,29 @@ class VanDerWaals(PengRobinson):
     )
 
     def interactions(self, activity: ActivityModel | None, T: Scalar) -> Mix:
-        covolume = (1 - pair_values(self.l, self.l_slope, T)) * pair_means(self.covolume)
-        covolume = jnp.where(covolume > 0, covolume, jnp.nan)
-        return Partial(_quadratic, stored(self.cross_attraction(T)), stored(covolume))
+        warmer, means = T - REFERENCE_TEMPERATURE, pair_means(self.covolume)
+        attraction = _Sloping(1 - symmetric(self.k), -symmetric(self.k_slope), warmer)
+        covolume = _Sloping(
+            (1 - symmetric(self.l)) * means, -symmetric(self.l_slope) * means, warmer
+        )
+        least = smallest(smallest(covolume.value + covolume.slope * warmer[None, None]))
+        root = jnp.where(least[None] > 0, jnp.sqrt(self.attraction(T) * self.covolume), jnp.nan)
+        return Partial(_quadratic, stored(root), *jax.tree.map(stored, (attraction, covolume)))
 
 
-def _quadratic(attraction: Matrix, covolume: Matrix, x: Vector) -> Mixed:
-    a_sums, b_sums = matvec(attraction, x), matvec(covolume, x)
+class _Sloping(NamedTuple):
+    """A matrix that is linear in T. In parts, it needs no copy for each state."""
+
+    value: Matrix
+    slope: Matrix
+    warmer: Scalar
+
+    def times(self, x: Vector) -> Vector:
+        return matvec(self.value, x) + self.warmer[None] * matvec(self.slope, x)
+
+
+def _quadratic(root: Vector, attraction: _Sloping, covolume: _Sloping, x: Vector) -> Mixed:
+    a_sums, b_sums = stored(root * attraction.times(stored(root * x))), stored(covolume.times(x))
     b = dot(x, b_sums)
     per_b = 1 / b
     q, partial_b = stored(dot(x, a_sums) * per_b), 2 * b_sums * per_b[None] - 1

@@ -83,10 +83,12 @@ class PengRobinson(EquationOfState):
 
 
 def pair_values(value: Matrix, slope: Matrix, T: Scalar) -> Matrix:
-    is_upper = ~jnp.tri(len(value), dtype=bool)[..., None]
-    value, slope = (jnp.where(is_upper, one, 0.0) for one in (value, slope))
-    warmer = (T - REFERENCE_TEMPERATURE)[None, None]
-    return value + transpose(value) + (slope + transpose(slope)) * warmer
+    return symmetric(value) + symmetric(slope) * (T - REFERENCE_TEMPERATURE)[None, None]
+
+
+def symmetric(upper: Matrix) -> Matrix:
+    upper = jnp.where(~jnp.tri(len(upper), dtype=bool)[..., None], upper, 0.0)
+    return upper + transpose(upper)
 
 
 def pair_means(values: Vector) -> Matrix:

@@ -1,0 +1,80 @@
+"""The starts of a stability test that need no grid (Michelsen 1982).
+
+Those that find most new phases come first.
+
+- The ideal gas, or the ideal solution.
+- For a fluid, each known phase condensed whole, and boiled whole. Next to an azeotrope or a pure
+  component, the other density is the stable one over so few compositions that no grid meets it.
+- With too many components for a grid: the known phases mixed, and each component nearly pure.
+"""
+
+import math
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+
+from jaxthermo.equilibria.survey import MOST_SURVEYED
+from jaxthermo.equilibria.tangent import TangentPlane
+from jaxthermo.models.eos.fluid import LIQUID, VAPOR, Fluid
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, largest, matvec, smallest, total
+from jaxthermo.numerics.logarithm import log
+from jaxthermo.numerics.storage import stored
+
+_TRACE = 1e-4  # of the others in a nearly pure start; with none, their ln K would be -inf
+_CONDENSING = 0.1  # of the affinity; a fluid of one density would never leave a known phase
+_TINY = 1e-300  # keeps the logarithm of an absent component finite
+
+
+class Starts(NamedTuple):
+    """Each has a place: first the `listed` ones, and then the nearly pure components."""
+
+    listed: Matrix  # ln K[start, component]
+    on_vapor: tuple[int, ...]  # the places that keep to a fluid's lowest density
+    traces: Vector  # the ln K of each component as a trace
+    wanted: Vector  # each start's place; infinite for one that this state does not need
+
+    @classmethod
+    def of(cls, plane: TangentPlane, known: Matrix) -> "Starts":
+        K, has_corners = stored(jnp.exp(known)), len(plane.z) > MOST_SURVEYED
+        is_known, always = matvec(K, plane.z) > 0.5, jnp.ones_like(plane.z[:1], bool)
+        ln_z = log(jnp.maximum(plane.z, _TINY))
+        traces = stored(math.log(_TRACE) - jnp.where(plane.z > 0, ln_z, 0.0))
+        is_corner, on_vapor = plane.z > 0, []
+        if isinstance(fluid := plane.ln_gamma, Fluid):
+            # A denser phase would hold more of what attracts most.
+            x = jnp.where(is_known[:, None], plane.z[None] * K, plane.z[None])
+            enriched = known + _CONDENSING * jax.vmap(fluid.affinity)(stored(x))
+            groups = [(plane.potential[None], always), (enriched, is_known), (known, is_known)]
+            on_vapor = [0, *range(1 + len(known), 1 + 2 * len(known))]
+        else:
+            ln_activity = stored(ln_z + plane.potential)
+            is_most_active = ln_activity == largest(ln_activity)[None]
+            is_most_active &= total(is_most_active.astype(float))[None] == 1
+            first = jnp.where(is_most_active, -ln_z, traces)
+            groups = [(first[None], always), (plane.potential[None], always)]
+            is_corner &= ~is_most_active
+        if has_corners and len(known) > 1:
+            groups.append((log(total(K))[None], total(is_known.astype(float))[None] > 1))
+        listed, flags = zip(*groups, strict=True)
+        is_wanted = jnp.concatenate([*flags, *[is_corner] * has_corners])
+        wanted = jnp.where(is_wanted, jnp.arange(len(is_wanted))[:, None], jnp.inf)
+        return cls(stored(jnp.concatenate(listed)), tuple(on_vapor), traces, stored(wanted))
+
+    def next_after(self, place: Scalar) -> Scalar:
+        """Infinite if there is none."""
+        return smallest(jnp.where(self.wanted > place[None], self.wanted, jnp.inf))
+
+    def ln_K(self, place: Scalar) -> Vector:
+        is_pure = (
+            place[None] == len(self.listed) + jnp.arange(len(self.traces), dtype=float)[:, None]
+        )
+        ln_K = jnp.where(is_pure, self.traces - math.log(_TRACE), self.traces)
+        for index, listed in enumerate(self.listed):
+            ln_K = jnp.where(place[None] == index, listed, ln_K)
+        return ln_K
+
+    def branch(self, place: Scalar) -> Scalar:
+        return jnp.where(
+            largest(place[None] == jnp.array(self.on_vapor, float)[:, None]), VAPOR, LIQUID
+        )
