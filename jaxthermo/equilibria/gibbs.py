@@ -13,7 +13,6 @@ It ends when all phases have the same potentials. Every iterate is a real divisi
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -21,6 +20,7 @@ import jax.numpy as jnp
 from jax import lax
 
 from jaxthermo.equilibria.tangent import TangentPlane, jacobian_of
+from jaxthermo.models.slopes import with_slopes
 from jaxthermo.numerics.arrays import (
     Matrix,
     Scalar,
@@ -28,6 +28,7 @@ from jaxthermo.numerics.arrays import (
     dot,
     largest,
     matvec,
+    normalised,
     smallest,
     total,
     transpose,
@@ -202,12 +203,19 @@ def _potentials_and_responses(candidates: Candidates, split: Split) -> tuple[Mat
     count, states = candidates.z.shape
 
     def evaluate(phase: jax.Array, ln_K: Vector) -> tuple[Vector, Matrix]:
-        potential, derivative = jax.linearize(partial(candidates.potential, phase), ln_K)
-        matrix, x = jacobian_of(derivative, ln_K), candidates.z * jnp.exp(ln_K)
-        response = positive_inverse(matrix)
+        x = stored(normalised(candidates.z * jnp.exp(ln_K)))
+        ln_gamma, slopes = with_slopes(candidates.ln_gamma, x)
+        if len(candidates.ideal):
+            is_ideal = phase < len(candidates.ideal)
+            fixed = lax.dynamic_index_in_dim(candidates.ideal, phase, keepdims=False)
+            ln_gamma, slopes = (
+                jnp.where(is_ideal, fixed, ln_gamma),
+                jnp.where(is_ideal, 0.0, slopes),
+            )
+        response = positive_inverse(jacobian_of(slopes, x))
         # Inside the spinodal a pivot was flipped, which spoils the Gibbs-Duhem relation.
-        response -= total(response, axis=1)[:, None] * x[None]
-        return stored(potential), stored(response - vecmat(x, response)[None] + x[None])
+        response = stored(response - stored(total(response, axis=1))[:, None] * x[None])
+        return stored(ln_K + ln_gamma), stored(response + stored(x - vecmat(x, response))[None])
 
     def skip(phase: jax.Array, ln_K: Vector) -> tuple[Vector, Matrix]:
         return jnp.zeros((count, states)), jnp.zeros((count, count, states))

@@ -16,8 +16,10 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from jaxthermo.equilibria.substitution import Walk, walked
-from jaxthermo.equilibria.survey import MOST_SURVEYED, Grid, surveyed
+from jaxthermo.equilibria.leads import Leads
+from jaxthermo.equilibria.starts import Starts
+from jaxthermo.equilibria.substitution import walked
+from jaxthermo.equilibria.survey import MOST_SURVEYED, start_count, surveyed
 from jaxthermo.equilibria.tangent import CLEARLY_BELOW, TangentPlane, descend
 from jaxthermo.models.eos.fluid import Fluid
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, smallest
@@ -28,9 +30,10 @@ from jaxthermo.numerics.selection import choose, on_selected, width_for
 from jaxthermo.numerics.storage import stored
 
 THRESHOLD = 1e-12  # a distance closer to zero may be rounding, and would split a stable liquid
-# Steps of substitution in a go. More would have the easy states wait for the hard ones.
-_FIRST_STEPS, _STEPS_PER_COMPONENT = 4, 4
-_NEWTON_STEPS = (3, 100)
+# Steps in each go, so that the many easy states do not wait for the few hard ones. A feed that
+# splits mostly shows it in the first walk. A walk that does not end is begun again in the next.
+_FIRST_WALK, _WALKS_OF_A_FEW, _WALKS = 4, (8, 10_000), (10_000,)
+_NEWTON_STEPS = (3, 3, 100)
 
 
 class Trial(NamedTuple):
@@ -66,73 +69,63 @@ def nearest_rival(plane: TangentPlane, selected: Scalar) -> Trial:
     return _lowest_end(plane, feed, selected, lambda end: jnp.abs(end) > THRESHOLD, True, False)
 
 
-class _Test(NamedTuple):
-    best: Trial
-    walk: Walk | None
-    grid: Grid | None
-    is_pending: Scalar
-
-
 def _lowest_end(
     plane: TangentPlane,
     known: Matrix,
     selected: Scalar,
-    counts: Callable[[Scalar], Scalar],
+    counts: Callable[[Vector], Vector],
     deepest: bool,
     roughly: Scalar | bool,
 ) -> Trial:
-    count, zeros = len(plane.z), jnp.zeros_like(plane.z)
-    no, width = zeros[0] > 0, width_for(count**2)
+    count, states = plane.z.shape
+    leads = _leads(plane, known, selected, deepest, roughly)
+    is_open, distances = leads.heights < jnp.inf, jnp.zeros_like(leads.heights)
+    if not deepest:
+        least = stored(smallest(leads.heights))[None]
+        is_below = least < -CLEARLY_BELOW
+        distances = jnp.where(is_below & (leads.heights == least), leads.heights, 0.0)
+        is_open = jnp.where(is_below, (distances < 0) & ~jnp.asarray(roughly), is_open)
 
     def minimise(steps: jax.Array, plane: TangentPlane, known: Matrix, ln_K: Vector) -> Trial:
         end = descend(plane, ln_K, None if deepest else known, steps)
         return Trial(end.ln_K, end.level, end.converged)
 
     def carry_on(trial: Trial, steps: jax.Array) -> tuple[Trial, None]:
-        inputs = plane, known, trial.ln_K
+        inputs, width = (plane, known, trial.ln_K), width_for(count**2)
         return on_selected(partial(minimise, steps), ~trial.converged, inputs, trial, width), None
 
-    def turn(carry: tuple[_Test, jax.Array]) -> tuple[_Test, jax.Array]:
-        (best, walk, grid, is_pending), turns = carry
-        start, is_open, is_over = Trial(zeros, zeros[0], ~no), no, ~no
-        if walk is not None:
-            # One new phase spares a state the other starts, so those that have one leave early.
-            steps = jnp.where(
-                (turns == 0) & roughly, _FIRST_STEPS, _STEPS_PER_COMPONENT * (count + 2)
-            )
-            further = partial(walked, steps=steps, deepest=deepest)
-            walk = on_selected(
-                further, is_pending & ~walk.is_over, (plane, known, walk), walk, width_for(count)
-            )
-            start, is_open = Trial(walk.ln_K, walk.height, ~no), is_pending & walk.has_stopped
-            walk, is_over = walk.resumed(is_open), walk.is_over
-        if grid is not None:
-            is_due = is_pending & is_over & ~grid.is_surveyed
-            grid = on_selected(surveyed, is_due, (plane, known), grid)
-            ln_K, height, is_left, grid = grid.lowest_left()
-            start = choose(is_open, start, Trial(ln_K, height, ~no))
-            is_open, is_over = is_open | (is_pending & is_left), is_over & grid.is_used_up
-
-        is_enough = is_open & roughly & (start.distance < -CLEARLY_BELOW)
-        start = start._replace(converged=is_enough | ~is_open)
-        end, _ = lax.scan(carry_on, start, jnp.array(_NEWTON_STEPS))
-        is_lower = (
-            is_open & counts(end.distance) & ((best.distance == 0) | (end.distance < best.distance))
-        )
-        best = choose(is_lower, end, best)._replace(converged=best.converged & end.converged)
-        is_over |= no if deepest else best.distance < 0
-        return _Test(best, walk, grid, is_pending & ~is_over), turns + 1
-
-    has_walk = count > MOST_SURVEYED or isinstance(plane.ln_gamma, Fluid)
-    first = _Test(
-        Trial(zeros, zeros[0], ~no),
-        Walk.before_the_first(zeros) if has_walk else None,
-        Grid.unsurveyed(zeros) if count <= MOST_SURVEYED else None,
-        selected,
+    # All leads of all states are followed as one long block.
+    starts = Trial(leads.ln_K.reshape(count, -1), distances.ravel(), ~is_open.ravel())
+    ends, _ = lax.scan(carry_on, starts, jnp.array(_NEWTON_STEPS))
+    ln_K, distances, converged = (one.reshape(*one.shape[:-1], -1, states) for one in ends)
+    ln_K, distance = Leads(ln_K, jnp.where(counts(distances), distances, jnp.inf)).lowest()
+    is_any = distance < jnp.inf
+    return Trial(
+        choose(is_any, ln_K, 0 * plane.z), jnp.where(is_any, distance, 0.0), smallest(converged)
     )
-    return lax.while_loop(lambda carry: jnp.any(carry[0].is_pending), turn, (first, jnp.array(0)))[
-        0
-    ].best
+
+
+def _leads(
+    plane: TangentPlane, known: Matrix, selected: Scalar, deepest: bool, roughly: Scalar | bool
+) -> Leads:
+    count, parts = len(plane.z), []
+
+    def go(found: tuple[Leads, Scalar], steps: jax.Array) -> tuple[tuple[Leads, Scalar], None]:
+        walk, is_due = partial(walked, steps, deepest=deepest), ~found[1] & (steps > 0)
+        return on_selected(walk, is_due, (plane, known), found, width_for(count)), None
+
+    if count > MOST_SURVEYED or isinstance(plane.ln_gamma, Fluid):
+        later = _WALKS_OF_A_FEW if count <= MOST_SURVEYED else _WALKS
+        goes = jnp.array([jnp.where(roughly, _FIRST_WALK, 0), *later])
+        (leads, _), _ = lax.scan(
+            go, (Leads.none(Starts.places(plane, known), plane.z), ~selected), goes
+        )
+        parts.append(leads)
+        selected &= deepest | (smallest(leads.heights) >= -CLEARLY_BELOW)
+    if count <= MOST_SURVEYED:
+        none = Leads.none(start_count(count), plane.z)
+        parts.append(on_selected(surveyed, selected, (plane, known), none))
+    return jax.tree.map(lambda *arrays: jnp.concatenate(arrays, axis=-2), *parts)
 
 
 def is_stable(

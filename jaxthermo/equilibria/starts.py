@@ -61,6 +61,10 @@ class Starts(NamedTuple):
         wanted = jnp.where(is_wanted, jnp.arange(len(is_wanted))[:, None], jnp.inf)
         return cls(stored(jnp.concatenate(listed)), tuple(on_vapor), traces, stored(wanted))
 
+    @classmethod
+    def places(cls, plane: TangentPlane, known: Matrix) -> int:
+        return len(jax.eval_shape(lambda *both: cls.of(*both).wanted, plane, known))
+
     def next_after(self, place: Scalar) -> Scalar:
         """Infinite if there is none."""
         return smallest(jnp.where(self.wanted > place[None], self.wanted, jnp.inf))

@@ -16,16 +16,17 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
+from jaxthermo.equilibria.leads import Leads
 from jaxthermo.equilibria.starts import Starts
 from jaxthermo.equilibria.tangent import CLEARLY_BELOW, TangentPlane
 from jaxthermo.models.eos.fluid import Fluid
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec, total
-from jaxthermo.numerics.logarithm import log
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec
 from jaxthermo.numerics.roots import TOLERANCE
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.storage import stored
 
-_PATIENCE = 16  # steps from one start, which cost about as much as Newton's method does
+_RIVAL = 0.7  # a minimum higher above the plane tells nothing of where a split begins
+_PATIENCE = 12  # steps from one start, which cost about as much as Newton's method does
 _NEAR = 0.1  # to a known phase; from further off, its bowl could hide another minimum
 _FLAT = 0.02  # of an ideal solution's curvature; a flatter bowl could hide another minimum
 _CURVED = 0.4  # of its mean curvature; so could one that is flatter than this at its bottom
@@ -33,77 +34,82 @@ _AT_REST = 1e-3  # of the height; a step that gains more may be on its way below
 _SMALL_STEP = 0.05  # in ln K; a trace that grows faster gains nothing yet, but will
 _ROUNDING = 1e-13  # of a height; without it, a start on a known phase would seem to go uphill
 
-# In the place of a count of steps.
-_FOR_THE_NEXT, _FOR_NEWTON = -1.0, -2.0
+_FOR_THE_NEXT, _FOR_NEWTON = -1.0, -2.0  # in the place of a count of steps
 
 
-class Walk(NamedTuple):
+class _Walk(NamedTuple):
     place: Scalar  # of the present start; infinite after the last
     steps: Scalar  # from it so far
     ln_K: Vector
-    height: Scalar  # of the point before; or of this one, if the walk has stopped below the plane
-
-    @classmethod
-    def before_the_first(cls, like: Vector) -> "Walk":
-        zero = jnp.zeros_like(like[0])
-        return cls(zero - 1, zero + _FOR_THE_NEXT, jnp.zeros_like(like), zero)
-
-    @property
-    def has_stopped(self) -> Scalar:
-        return self.steps == _FOR_NEWTON
-
-    @property
-    def is_over(self) -> Scalar:
-        return self.place == jnp.inf
-
-    def resumed(self, where: Scalar) -> "Walk":
-        return self._replace(steps=jnp.where(where & self.has_stopped, _FOR_THE_NEXT, self.steps))
+    height: Scalar
 
 
 def walked(
-    plane: TangentPlane, known: Matrix, walk: Walk, steps: jax.Array, *, deepest: bool
-) -> Walk:
-    """So many steps further. For the `deepest` minimum, those above the plane count too."""
+    steps: jax.Array, plane: TangentPlane, known: Matrix, *, deepest: bool
+) -> tuple[Leads, Scalar]:
+    """Where Newton's method should go on, and whether so many steps were enough to tell.
+
+    Unless the `deepest` minimum is sought, a state stops at its first point below the plane.
+    """
     starts, known_x = Starts.of(plane, known), stored(plane.z[None] * jnp.exp(known))
 
-    def step(carry: tuple[Walk, jax.Array]) -> tuple[Walk, jax.Array]:
+    def step(carry: tuple[_Walk, jax.Array]) -> tuple[_Walk, jax.Array]:
         walk, count = carry
-        is_new = walk.steps == _FOR_THE_NEXT
-        place = stored(jnp.where(is_new, starts.next_after(walk.place), walk.place))
-        start = stored(starts.ln_K(place))
-        unscaled = choose(is_new, start, walk.ln_K)
-        amounts = stored(plane.z * jnp.exp(unscaled))
-        whole = stored(total(amounts))
-        w, ln_K = stored(amounts * (1 / whole)[None]), stored(unscaled - log(whole)[None])
+        is_new = walk.steps <= 0
+        start = stored(starts.ln_K(walk.place))
+        ln_K, w = plane.normalised(choose(is_new, start, walk.ln_K))
         ln_gamma = plane.ln_gamma
         if isinstance(ln_gamma, Fluid):
-            ln_gamma = ln_gamma.on(stored(starts.branch(place)))
+            ln_gamma = ln_gamma.on(stored(starts.branch(walk.place)))
         substituted = stored(plane.potential - ln_gamma(w))
         height = stored(dot(w, ln_K - substituted))
         gradient = stored(ln_K - substituted - height[None])
 
         is_below = height < -CLEARLY_BELOW
-        is_uphill = ~(height <= jnp.where(is_new, jnp.inf, walk.height + _ROUNDING))
+        is_uphill = ~is_below & ~(height <= jnp.where(is_new, jnp.inf, walk.height + _ROUNDING))
         is_known = _is_in_a_bowl(w, ln_K, height, gradient, known, known_x)
         is_at_rest = (stored(largest(jnp.abs(gradient))) < _SMALL_STEP) & (
             stored(dot(w, gradient**2)) < _AT_REST * height
         )
-        outcome = jnp.where(walk.steps < _PATIENCE, jnp.maximum(walk.steps, 0) + 1, _FOR_NEWTON)
-        outcome = jnp.where(is_at_rest, _FOR_NEWTON if deepest else _FOR_THE_NEXT, outcome)
-        outcome = jnp.where(is_known, _FOR_THE_NEXT, outcome)
-        outcome = stored(jnp.where(is_below | is_uphill, _FOR_NEWTON, outcome))
+        is_rival = deepest & (height < _RIVAL)
+        steps = jnp.where(walk.steps < _PATIENCE, jnp.maximum(walk.steps, 0) + 1, _FOR_NEWTON)
+        steps = jnp.where(is_at_rest, jnp.where(is_rival, _FOR_NEWTON, _FOR_THE_NEXT), steps)
+        steps = jnp.where(is_known, _FOR_THE_NEXT, steps)
+        steps = jnp.where(is_below | is_uphill, _FOR_NEWTON, steps)
+        steps = stored(jnp.where(walk.place < jnp.inf, steps, _FOR_THE_NEXT))
         # The step that went uphill may have leapt a minimum.
-        stays = jnp.where((is_uphill & ~is_below)[None], start, ln_K)
-        ahead = jnp.where(outcome[None] == _FOR_NEWTON, stays, substituted)
-        is_idle = walk.has_stopped | (place == jnp.inf)
-        return choose(
-            is_idle, walk._replace(place=place), Walk(place, outcome, ahead, height)
-        ), count + 1
+        ahead = choose(steps == _FOR_NEWTON, jnp.where(is_uphill[None], start, ln_K), substituted)
+        return _moved_on(_Walk(walk.place, steps, ahead, height), _FOR_THE_NEXT), count + 1
 
-    def goes_on(carry: tuple[Walk, jax.Array]) -> jax.Array:
-        return jnp.any(~carry[0].has_stopped & ~carry[0].is_over) & (carry[1] < steps)
+    def _moved_on(walk: _Walk, if_steps: float) -> _Walk:
+        return walk._replace(
+            place=jnp.where(walk.steps == if_steps, starts.next_after(walk.place), walk.place)
+        )
 
-    return lax.while_loop(goes_on, step, (walk, jnp.array(0)))[0]
+    def until_a_lead(carry: tuple[_Walk, Leads, jax.Array]) -> tuple[_Walk, Leads, jax.Array]:
+        walk, leads, count = carry
+        walk, count = lax.while_loop(
+            lambda now: goes_on(*now) & ~jnp.any(now[0].steps == _FOR_NEWTON), step, (walk, count)
+        )
+        is_lead = walk.steps == _FOR_NEWTON
+        leads = leads.with_one(jnp.where(is_lead, walk.place, -1.0), walk.ln_K, walk.height)
+        place = _moved_on(walk, _FOR_NEWTON).place
+        if not deepest:
+            place = jnp.where(is_lead & (walk.height < -CLEARLY_BELOW), jnp.inf, place)
+        return walk._replace(place=place, steps=jnp.maximum(walk.steps, 0)), leads, count
+
+    def goes_on(walk: _Walk, count: jax.Array) -> jax.Array:
+        return jnp.any(walk.place < jnp.inf) & (count < steps)
+
+    zero = jnp.zeros_like(plane.z[0])
+    first = (
+        _Walk(zero, zero, jnp.zeros_like(plane.z), zero),
+        Leads.none(len(starts.wanted), plane.z),
+    )
+    walk, leads, _ = lax.while_loop(
+        lambda carry: goes_on(carry[0], carry[2]), until_a_lead, (*first, jnp.array(0))
+    )
+    return leads, walk.place == jnp.inf
 
 
 def _is_in_a_bowl(

@@ -9,12 +9,12 @@
 
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import lax
 
+from jaxthermo.equilibria.leads import Leads
 from jaxthermo.equilibria.tangent import TangentPlane
 from jaxthermo.numerics.arrays import (
     Matrix,
@@ -25,7 +25,7 @@ from jaxthermo.numerics.arrays import (
     matvec,
     place_of_smallest,
     smallest,
-    total,
+    transpose,
 )
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.simplex import survey_grid
@@ -40,29 +40,8 @@ _FIRST_TRACE = 0.01  # of a component that a grid point lacks; with none, its ln
 _TINY = 1e-300  # keeps the logarithm of an absent component finite
 
 
-class Grid(NamedTuple):
-    """The starts that are left."""
-
-    ln_K: Matrix  # [start, component]
-    heights: Vector  # infinite for a start that is used, or not worth a search
-    is_surveyed: Scalar
-
-    @classmethod
-    def unsurveyed(cls, like: Vector) -> "Grid":
-        ln_K = jnp.zeros((_points_and_starts(len(like))[1], *like.shape))
-        return cls(ln_K, ln_K[:, 0] + jnp.inf, like[0] > jnp.inf)
-
-    @property
-    def is_used_up(self) -> Scalar:
-        return self.is_surveyed & (smallest(self.heights) == jnp.inf)
-
-    def lowest_left(self) -> tuple[Vector, Scalar, Scalar, "Grid"]:
-        """Its ln K and height, whether there is one, and the rest."""
-        height, place = stored(smallest(self.heights)), place_of_smallest(self.heights)
-        is_taken = stored(1.0 * (jnp.arange(len(self.heights))[:, None] == place[None]))
-        ln_K = total(jnp.where(is_taken[:, None] > 0, self.ln_K, 0.0))
-        rest = self._replace(heights=jnp.where(is_taken > 0, jnp.inf, self.heights))
-        return ln_K, height, height < jnp.inf, rest
+def start_count(count: int) -> int:
+    return _points_and_starts(count)[1]
 
 
 def _points_and_starts(count: int) -> tuple[int, int]:
@@ -70,7 +49,7 @@ def _points_and_starts(count: int) -> tuple[int, int]:
     return (17, 3) if count <= 2 else (45, 5)
 
 
-def surveyed(plane: TangentPlane, known: Matrix) -> Grid:
+def surveyed(plane: TangentPlane, known: Matrix) -> Leads:
     roots = stored(jnp.sqrt(plane.z[None] * jnp.exp(known)))
     points = _promising_points(plane, roots)
     ln_K, distances, overshoots = jax.vmap(partial(_settled, plane))(points)
@@ -83,10 +62,9 @@ def surveyed(plane: TangentPlane, known: Matrix) -> Grid:
         apart = reduce(jnp.minimum, (2 - 2 * dot(root, other) for other in explored))
         is_worthwhile.append(is_stiff | (stored(distance - _STEEP * apart) < 0))
         explored.append(jnp.where(is_worthwhile[-1][None], root, 0.0))
-    heights = jnp.where(jnp.stack(is_worthwhile), distances + _TINY, jnp.inf)
     # A model that overflows must fail to converge, and not pass for stable.
-    heights = jnp.where(jnp.isfinite(distances) | (distances > 0), heights, 1.0)
-    return Grid(ln_K, heights, jnp.ones(heights.shape[-1], bool))
+    is_lead = jnp.stack(is_worthwhile) | jnp.isnan(distances)
+    return Leads(transpose(ln_K), jnp.where(is_lead, Leads.listed(distances), jnp.inf))
 
 
 def _promising_points(plane: TangentPlane, roots: Matrix) -> Matrix:

@@ -30,6 +30,7 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
+from jaxthermo.models.slopes import with_slopes
 from jaxthermo.numerics.arrays import (
     Matrix,
     Scalar,
@@ -44,6 +45,7 @@ from jaxthermo.numerics.arrays import (
 from jaxthermo.numerics.linear import positive_inverse
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import TOLERANCE, find_crossing, implicit_root
+from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.storage import stored
 
 CLEARLY_BELOW = 1e-9  # a point this far below the plane is a new phase, whatever the rounding
@@ -66,6 +68,12 @@ class TangentPlane(NamedTuple):
     def composition(self, ln_K: Vector) -> Vector:
         return stored(normalised(self.z * jnp.exp(ln_K)))
 
+    def normalised(self, ln_K: Vector) -> tuple[Vector, Vector]:
+        """The ln K whose mole fractions add up to 1, and those."""
+        amounts = stored(self.z * jnp.exp(ln_K))
+        whole = stored(total(amounts))[None]
+        return stored(ln_K - log(whole)), stored(amounts * (1 / whole))
+
     def imbalance(self, ln_K: Vector) -> Vector:
         return ln_K + self.ln_gamma(self.composition(ln_K)) - self.potential
 
@@ -80,12 +88,9 @@ class TangentPlane(NamedTuple):
         return self.imbalance(ln_K) - self.weight * self.level(ln_K)[None]
 
 
-def jacobian_of(derivative: Callable[[Vector], Vector], like: Vector) -> Matrix:
-    """That of an imbalance. Its rows add up to 1, so the last column comes free."""
-    count = len(like)
-    basis = jnp.broadcast_to(jnp.eye(count)[:-1, :, None], (count - 1, *like.shape))
-    columns = list(stored(jax.vmap(derivative)(basis)))
-    return stored(jnp.stack([*columns, jnp.ones_like(like) - sum(columns)], axis=1))
+def jacobian_of(slopes: Matrix, w: Vector) -> Matrix:
+    """That of an imbalance by ln K, from the `slopes` of ln gamma at the composition w."""
+    return stored(jnp.eye(len(w))[..., None] + slopes * w[None])
 
 
 class Contact(NamedTuple):
@@ -187,15 +192,14 @@ def descend(
     """
 
     def advance(state: Descent) -> Descent:
-        trial = state.ln_K + state.step
-        trial = stored(trial - plane.ln_sum(trial))
-        imbalance, derivative = jax.linearize(plane.imbalance, trial)
-        imbalance, w = stored(imbalance), plane.composition(trial)
+        trial, w = plane.normalised(state.ln_K + state.step)
+        ln_gamma, slopes = with_slopes(plane.ln_gamma, w)
+        imbalance = stored(trial + ln_gamma - plane.potential)
         mean_weight = dot(w, plane.weight)
         level = stored(dot(w, imbalance) / mean_weight)
         residual = imbalance - plane.weight * level[None]
 
-        newton = stored(-matvec(positive_inverse(jacobian_of(derivative, trial)), residual))
+        newton = stored(-matvec(positive_inverse(jacobian_of(slopes, w)), residual))
         length = largest(jnp.abs(newton))
         shortening = jnp.minimum(1.0, _LONGEST_STEP / length)
         is_at_rest = largest(jnp.abs(residual)) < TOLERANCE
@@ -212,12 +216,9 @@ def descend(
         noise = _ROUNDING * (1 + dot(w, jnp.abs(plane.potential))) / mean_weight
         accepted = (stored(state.level + noise - level) >= 0) & ~state.converged
         newton *= stored(shortening)[None]
+        shorter = jnp.where(state.converged, 1.0, 0.3)[None] * state.step
         return Descent(
-            jnp.where(accepted[None], trial, state.ln_K),
-            jnp.where(accepted, level, state.level),
-            jnp.where(
-                accepted[None], newton, jnp.where(state.converged, 1.0, 0.3)[None] * state.step
-            ),
+            *choose(accepted, (trial, level, newton), (state.ln_K, state.level, shorter)),
             state.converged | (accepted & is_at_rest),
             state.steps + 1,
         )

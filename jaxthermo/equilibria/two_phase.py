@@ -9,7 +9,6 @@ The unknowns are ln K_i = ln(y_i / x_i), where y is the new phase and x what is 
 4. Keep the new point if its Gibbs energy is lower. Otherwise try 0.3 of the step.
 """
 
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
@@ -20,8 +19,10 @@ from jax import lax
 from jaxthermo.equilibria.gibbs import Candidates, Split, rounding_of
 from jaxthermo.equilibria.rachford_rice import balanced
 from jaxthermo.equilibria.stability import Trial
+from jaxthermo.equilibria.tangent import jacobian_of
+from jaxthermo.models.slopes import with_slopes
 from jaxthermo.numerics.anderson import History
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, corners, dot, largest, matvec, total
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec, total
 from jaxthermo.numerics.linear import solve
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import TOLERANCE
@@ -85,14 +86,22 @@ def _iterated(
     lowest: Scalar,
     step: Vector,
 ) -> _Iteration:
-    z, may_take_all = candidates.z, place < len(candidates.ideal)
+    z, is_ideal = candidates.z, place < len(candidates.ideal)
 
-    def image_of(x: Matrix) -> tuple[Vector, Matrix]:
-        ln_gamma = jax.vmap(candidates.ln_gamma)(x)
+    # Both phases are worked out as one block of twice the states.
+    of_both = jax.tree.map(
+        lambda one: one if one.shape[-1] == 1 else jnp.tile(one, 2), candidates.ln_gamma
+    )
+
+    def ln_gamma_of(x: Matrix) -> Matrix:
+        old, new = jnp.split(stored(of_both(jnp.hstack([*x]))), 2, axis=-1)
         for phase, fixed in enumerate(candidates.ideal):
-            ln_gamma = jnp.stack([ln_gamma[0], choose(place == phase, fixed, ln_gamma[1])])
-        ln_gamma = stored(ln_gamma)
-        return ln_gamma[0] - ln_gamma[1], ln_gamma
+            new = choose(place == phase, fixed, new)
+        return jnp.stack([old, new])
+
+    def slopes_of(x: Matrix) -> tuple[Matrix, Matrix]:
+        old, new = jnp.split(stored(with_slopes(of_both, jnp.hstack([*x]))[1]), 2, axis=-1)
+        return old, choose(is_ideal, 0 * new, new) if len(candidates.ideal) else new
 
     def advance(carry: _Carry) -> _Carry:
         state, history, count = carry
@@ -103,7 +112,8 @@ def _iterated(
         K = stored(jnp.stack([jnp.ones_like(ratio), ratio]) * (1 / spread)[None])
         sums = stored(matvec(K, z))
         x = stored(z[None] * K * (1 / sums)[:, None])
-        image, derivative, ln_gamma = jax.linearize(image_of, x, has_aux=True)
+        ln_gamma = ln_gamma_of(x)
+        image = ln_gamma[0] - ln_gamma[1]
 
         # These phases use the feed up exactly, even if the fractions are not yet the root.
         ln_K_of_each = (
@@ -115,33 +125,35 @@ def _iterated(
         weight = stored(z * K[0] * K[1])
         converged = is_balanced & (stored(largest(jnp.abs(residual))) < _TOLERANCE)
 
-        def substitution() -> tuple[Vector, History | None]:
-            if history is None:
-                return residual, None
-            return history.extrapolated(image, residual, weight)
-
         apart, mixing = stored(K[1] - K[0]), shares[0] * shares[1]
         per_spread = stored(jnp.where(mixing > 0, 1 / dot(z, apart**2), 0.0))
         by_ln_K = stored(weight * per_spread[None])  # the new phase's fraction's
 
-        def newton() -> tuple[Vector, History | None]:
-            return _newton(derivative, x, K, shares, by_ln_K, residual), history
-
-        step, later = lax.cond(count < substitutions, substitution, newton)
-        downhill = weight * jnp.where(mixing > 0, mixing, 1.0)[None] * residual
-        downhill += by_ln_K * stored(dot(weight, residual))[None]
-        step = _guarded(stored(step), residual, downhill)
+        def newton() -> Vector:
+            old, new = slopes_of(x)
+            by_fraction = stored(matvec(old, x[0] * apart) - matvec(new, x[1] * apart))
+            slopes = shares[1:, None] * old + shares[:1, None] * new
+            slopes += by_fraction[:, None] * per_spread[None, None]
+            return solve(jacobian_of(slopes, weight), residual)
 
         is_lower = converged | (stored(state.lowest + rounding_of(z, potential) - gibbs) >= 0)
         # A liquid that has taken all of the feed is the feed again.
-        is_lower &= (mixing > 0) | may_take_all
+        is_lower &= (mixing > 0) | is_ideal
+        if history is None:
+            step = jnp.where(count < substitutions, residual, newton())
+        else:
+            step, history = history.extrapolated(image, residual, weight, is_lower)
+            step = lax.cond(count < substitutions, lambda: step, newton)
+        downhill = weight * jnp.where(mixing > 0, mixing, 1.0)[None] * residual
+        downhill += by_ln_K * stored(dot(weight, residual))[None]
+        step = _guarded(stored(step), residual, downhill)
         kept = choose(
             is_lower,
             (ln_K, gibbs, jnp.where(converged[None], 0.0, step)),
             (state.ln_K, state.lowest, 0.3 * state.step),
         )
         pair = Pair(split, potential, gibbs, converged & is_lower)
-        return _Iteration(*kept, pair), later, count + 1
+        return _Iteration(*kept, pair), history, count + 1
 
     start = _Iteration(ln_K, lowest, step, _unsplit(shares, jnp.zeros_like(z)))
     return lax.while_loop(
@@ -149,27 +161,6 @@ def _iterated(
         advance,
         (start, None if len(z) <= _FEW else History.empty(z), jnp.array(0)),
     )[0]
-
-
-def _newton(
-    derivative: Callable[[Matrix], Vector],
-    x: Matrix,
-    K: Matrix,
-    shares: Vector,
-    fraction_slopes: Vector,
-    residual: Vector,
-) -> Vector:
-    """The `derivative` is that of the image by both compositions."""
-    apart = K[1] - K[0]
-    by_fraction = stored(x * (stored(matvec(x, apart))[:, None] - apart[None]))
-    own = stored(x * jnp.stack([-shares[1:] * K[1], shares[:1] * K[0]]))
-
-    def column(unit: Vector, fraction_slope: Scalar, own_sums: Vector) -> Vector:
-        moved = own * unit[None] - x * own_sums[:, None] + by_fraction * fraction_slope[None, None]
-        return unit - derivative(stored(moved))
-
-    columns = jax.vmap(column, (0, 0, 1), 1)(corners(residual), fraction_slopes, own)
-    return solve(stored(columns), residual)
 
 
 def _guarded(step: Vector, plain: Vector, downhill: Vector) -> Vector:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 
-from jaxthermo.numerics.arrays import Matrix, Vector, dot
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot
 from jaxthermo.numerics.storage import stored
 
 _PARALLEL = 1e-10  # below this squared sine, two changes span no plane, and the older is left out
@@ -20,9 +20,13 @@ class History(NamedTuple):
         return cls(like * jnp.nan, like * jnp.nan, jnp.stack([like, like]) * jnp.nan)
 
     def extrapolated(
-        self, image: Vector, residual: Vector, weight: Vector
+        self, image: Vector, residual: Vector, weight: Vector, is_sound: Scalar
     ) -> tuple[Vector, "History"]:
-        """A step from the newest point, which is NaN for the first; and the history with it."""
+        """A step from the newest point, and the history with it.
+
+        The step is NaN until the history is of points that were sound.
+        """
+        image += jnp.where(is_sound, 0.0, jnp.nan)[None]
         change = stored(jnp.stack([image - self.image, residual - self.residual]))
         new, old = change[1], self.change[1]
         a, b, c = dot(weight * new, new), dot(weight * new, old), dot(weight * old, old)

@@ -66,6 +66,11 @@ def matmul(left: Matrix, right: Matrix) -> Matrix:
     return _sum_of_products(_rows(left[:, :, None], axis=1), _rows(right[:, None]))
 
 
+def outer(left: Vector, right: Vector | None = None) -> Matrix:
+    """left_i right_j, or left_i left_j"""
+    return left[:, None] * (left if right is None else right)[None]
+
+
 def transpose(matrix: Matrix) -> Matrix:
     return jnp.swapaxes(matrix, 0, 1)
 

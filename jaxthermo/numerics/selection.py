@@ -18,7 +18,8 @@ _WIDTH = 128  # states in a go; more wait longer for their slowest, and fewer pa
 
 def width_for(numbers: int) -> int:
     """States in a go, if a step of the search works on about so many numbers for each."""
-    return 256 if numbers <= 6 else 128 if numbers <= 24 else 64 if numbers <= 48 else 32
+    # Below 64, the compiler unrolls a loop over states whole, and then leaves it scalar.
+    return 256 if numbers <= 3 else 128 if numbers <= 24 else 64
 
 
 def on_selected(
@@ -36,7 +37,7 @@ def on_selected(
     """
     states = len(selected)
     width = min(width, states)
-    rank = jnp.cumsum(selected, dtype=jnp.int32)
+    rank = _running_count(selected)
 
     def run(index: jax.Array, packed: Outputs) -> Outputs:
         # Spare places repeat the last selected state. A scatter would be far slower on CPU.
@@ -49,11 +50,12 @@ def on_selected(
             results,
         )
 
-    room = states + -states % width
-    empty = jax.tree.map(lambda like: jnp.zeros((*like.shape[:-1], room), like.dtype), otherwise)
-    packed = lax.fori_loop(0, (rank[-1] + width - 1) // width, run, empty)
-
     def merged() -> Outputs:
+        room = states + -states % width
+        empty = jax.tree.map(
+            lambda like: jnp.zeros((*like.shape[:-1], room), like.dtype), otherwise
+        )
+        packed = lax.fori_loop(0, (rank[-1] + width - 1) // width, run, empty)
         spread = jax.tree.map(lambda array: _take(array, rank - 1), packed)
         return choose(selected, spread, otherwise)
 
@@ -70,6 +72,17 @@ def choose(condition: Scalar, chosen: Outputs, otherwise: Outputs) -> Outputs:
     return jax.tree.map(chosen_of, chosen, otherwise)
 
 
+def _running_count(flags: Scalar) -> jax.Array:
+    """`cumsum`, several times as fast: the flags are counted as the bits of words."""
+    bits = np.uint32(1) << np.arange(32, dtype=np.uint32)[None]
+    rows = jnp.pad(flags, (0, -len(flags) % 32)).reshape(-1, 32)
+    words = jnp.sum(rows * bits, axis=1, dtype=np.uint32, keepdims=True)
+    counts = lax.population_count(words)
+    before = jnp.cumsum(counts, axis=0) - counts
+    running = before + lax.population_count(words & (bits | (bits - 1)))
+    return running.ravel()[: len(flags)].astype(jnp.int32)
+
+
 def _first_to_reach(rank: jax.Array, wanted: jax.Array) -> jax.Array:
     """`searchsorted`, with a third of its operations."""
 
@@ -77,7 +90,7 @@ def _first_to_reach(rank: jax.Array, wanted: jax.Array) -> jax.Array:
         return below + step * (jnp.take(rank, below + step - 1, mode="clip") < wanted), None
 
     steps = 1 << np.arange((len(rank) - 1).bit_length(), dtype=rank.dtype)[::-1]
-    return lax.scan(halve, jnp.zeros_like(wanted), steps)[0]
+    return lax.scan(halve, jnp.zeros_like(wanted), steps, unroll=4)[0]
 
 
 def _take(array: jax.Array, states: jax.Array) -> jax.Array:

@@ -1,7 +1,8 @@
 """What every activity model offers, and what follows from it."""
 
 import abc
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import jax
@@ -9,6 +10,7 @@ import jax.numpy as jnp
 
 from jaxthermo.constants import GAS_CONSTANT, REFERENCE_TEMPERATURE
 from jaxthermo.models.parameter import Model, Over, Parameter
+from jaxthermo.models.slopes import differentiated
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector
 
 
@@ -25,9 +27,12 @@ class ActivityModel(Model):
     def ln_gamma(self, x: Vector, interactions: Any, /) -> Vector:
         """d(n gE / RT) / dn_i"""
 
-    def ln_gamma_at(self, T: Scalar) -> Callable[[Vector], Vector]:
-        """A function that is also a pytree, so that a solver can pick states out of it."""
-        return jax.tree_util.Partial(_ln_gamma, self, self.interactions(T))
+    def slopes(self, x: Vector, interactions: Any, /) -> Matrix:
+        """n d ln gamma_i / dn_j. A closed form in its place makes searches faster."""
+        return differentiated(lambda x: self.ln_gamma(x, interactions), x)[1]
+
+    def ln_gamma_at(self, T: Scalar) -> "LnGamma":
+        return LnGamma(self, self.interactions(T))
 
     def excess_gibbs(self, x: Vector, T: Scalar) -> Scalar:
         return GAS_CONSTANT * T * self.reduced_excess_gibbs(x, self.interactions(T))
@@ -40,9 +45,21 @@ class ActivityModel(Model):
         return -GAS_CONSTANT * T**2 * slope
 
 
-@jax.jit
-def _ln_gamma(model: ActivityModel, interactions: Any, x: Vector) -> Vector:
-    return model.ln_gamma(x, interactions)
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True)
+class LnGamma:
+    """A function of composition, and a pytree, so that a solver can pick states out of it."""
+
+    model: ActivityModel
+    interactions: Any
+
+    @jax.jit
+    def __call__(self, x: Vector) -> Vector:
+        return self.model.ln_gamma(x, self.interactions)
+
+    @jax.jit
+    def with_slopes(self, x: Vector) -> tuple[Vector, Matrix]:
+        return self(x), self.model.slopes(x, self.interactions)
 
 
 class PairEnergyModel(ActivityModel):

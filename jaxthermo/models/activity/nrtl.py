@@ -6,7 +6,8 @@ import jax.numpy as jnp
 
 from jaxthermo.models.activity.base import PairEnergyModel
 from jaxthermo.models.parameter import Over, Parameter
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, transpose, vecmat
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matmul, matvec, transpose, vecmat
+from jaxthermo.numerics.storage import stored
 
 
 class NRTL(PairEnergyModel):
@@ -38,3 +39,10 @@ class NRTL(PairEnergyModel):
         per_local = 1 / vecmat(x, G)
         mean_tau = vecmat(x, tau * G) * per_local
         return mean_tau + matvec(G * (tau - mean_tau[None]), x * per_local)
+
+    def slopes(self, x: Vector, interactions: tuple[Matrix, Matrix]) -> Matrix:
+        tau, G = interactions
+        share = stored(G * (1 / vecmat(x, G))[None])
+        excess = stored(share * (tau - stored(vecmat(x, tau * share))[None]))
+        half = stored(excess - matmul(stored(share * x[None]), transpose(excess)))
+        return half + transpose(half)

@@ -1,11 +1,11 @@
 """UNIFAC (Fredenslund et al. 1975) and its Dortmund form (Weidlich and Gmehling 1987)."""
 
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import jax.numpy as jnp
 
-from jaxthermo.models.activity import lattice
 from jaxthermo.models.activity.base import ActivityModel
+from jaxthermo.models.activity.lattice import Sizes
 from jaxthermo.models.parameter import Over, Parameter
 from jaxthermo.numerics.arrays import (
     Matrix,
@@ -16,10 +16,17 @@ from jaxthermo.numerics.arrays import (
     matvec,
     normalised,
     total,
+    transpose,
     vecmat,
 )
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.storage import stored
+
+
+class Interactions(NamedTuple):
+    sizes: Sizes
+    seen: Matrix  # Psi as each pure liquid sees it, so that the other sums run over components
+    pure_residual: Vector
 
 
 class GroupModel(ActivityModel):
@@ -52,25 +59,35 @@ class GroupModel(ActivityModel):
         """[i, k] = sum_m theta_m matrix_mk, with theta the area fractions of pure i."""
         return matmul(self.area / self.q[:, None], matrix)
 
-    def interactions(self, T: Scalar) -> tuple[Matrix, Vector]:
-        """Psi as each pure liquid sees it, so that the other sums run over components."""
+    def interactions(self, T: Scalar) -> Interactions:
         seen = stored(self.in_each_pure_liquid(stored(jnp.exp(self.ln_psi(T)))))
-        return seen, stored(-total(self.area * log(seen), axis=1))
+        sizes = Sizes.of(self.r, self.q, self.size_power)
+        return Interactions(sizes, seen, stored(-total(self.area * log(seen), axis=1)))
 
-    def reduced_excess_gibbs(self, x: Vector, interactions: tuple[Matrix, Vector]) -> Scalar:
-        seen, pure_residual = interactions
-        residual = -dot(vecmat(x, self.area), log(vecmat(normalised(x * self.q), seen)))
-        combinatorial = lattice.combinatorial_gibbs(x, self.r, self.q, self.size_power)
-        return combinatorial + residual - dot(x, pure_residual)
+    def reduced_excess_gibbs(self, x: Vector, interactions: Interactions) -> Scalar:
+        sizes, seen, pure_residual = interactions
+        residual = -dot(vecmat(x, self.area), log(vecmat(normalised(x * sizes.q), seen)))
+        return sizes.gibbs(x) + residual - dot(x, pure_residual)
 
-    def ln_gamma(self, x: Vector, interactions: tuple[Matrix, Vector]) -> Vector:
-        seen, pure_residual = interactions
-        per_area = stored(x * (1 / dot(x, self.q))[None])
-        local = stored(vecmat(per_area * self.q, seen))  # sum_m theta_m Psi_mk
-        others = matvec(seen, vecmat(per_area, self.area) / local)
-        residual = self.q * (1 - others) - matvec(self.area, log(local))
-        combinatorial = lattice.combinatorial_ln_gamma(x, self.r, self.q, self.size_power)
-        return combinatorial + residual - pure_residual
+    def ln_gamma(self, x: Vector, interactions: Interactions) -> Vector:
+        sizes, seen, pure_residual = interactions
+        theta, local = self._surroundings(x, interactions)
+        residual = sizes.q * (1 - matvec(seen, theta / local)) - matvec(self.area, log(local))
+        return sizes.ln_gamma(x) + residual - pure_residual
+
+    def slopes(self, x: Vector, interactions: Interactions) -> Matrix:
+        sizes, seen, _ = interactions
+        theta, local = self._surroundings(x, interactions)
+        relative = stored(seen * (1 / local)[None])
+        own = stored(self.area * (1 / sizes.q)[:, None] - relative * theta[None] / 2)
+        half = stored(matmul(relative, transpose(own)))
+        return sizes.slopes(x, 1 - half - transpose(half))
+
+    def _surroundings(self, x: Vector, interactions: Interactions) -> tuple[Vector, Vector]:
+        """theta_k, and sum_m theta_m Psi_mk"""
+        sizes, seen, _ = interactions
+        per_area = stored(x * stored(1 / sizes.means(x))[:1])
+        return vecmat(per_area, self.area), stored(vecmat(per_area * sizes.q, seen))
 
 
 class UNIFAC(GroupModel):

@@ -2,19 +2,17 @@
 
 import abc
 import math
-from collections.abc import Callable
 from typing import ClassVar, NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax.tree_util import Partial
 
 from jaxthermo.constants import REFERENCE_TEMPERATURE
-from jaxthermo.models.activity.base import ActivityModel
+from jaxthermo.models.activity.base import ActivityModel, LnGamma
 from jaxthermo.models.eos.cubic_fluid import Mix, Mixed
 from jaxthermo.models.eos.peng_robinson import PengRobinson, pair_means, pair_values, symmetric
 from jaxthermo.models.parameter import Over, Parameter
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, smallest
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, outer, smallest
 from jaxthermo.numerics.storage import stored
 
 _C = math.log(math.sqrt(2) - 1) / math.sqrt(2)
@@ -38,9 +36,9 @@ class VanDerWaals(PengRobinson):
         covolume = _Sloping(
             (1 - symmetric(self.l)) * means, -symmetric(self.l_slope) * means, warmer
         )
-        least = smallest(smallest(covolume.value + covolume.slope * warmer[None, None]))
+        least = smallest(smallest(covolume.whole))
         root = jnp.where(least[None] > 0, jnp.sqrt(self.attraction(T) * self.covolume), jnp.nan)
-        return Partial(_quadratic, stored(root), *jax.tree.map(stored, (attraction, covolume)))
+        return _Quadratic(stored(root), *jax.tree.map(stored, (attraction, covolume)))
 
 
 class _Sloping(NamedTuple):
@@ -50,16 +48,36 @@ class _Sloping(NamedTuple):
     slope: Matrix
     warmer: Scalar
 
+    @property
+    def whole(self) -> Matrix:
+        return self.value + self.slope * self.warmer[None, None]
+
     def times(self, x: Vector) -> Vector:
         return matvec(self.value, x) + self.warmer[None] * matvec(self.slope, x)
 
 
-def _quadratic(root: Vector, attraction: _Sloping, covolume: _Sloping, x: Vector) -> Mixed:
-    a_sums, b_sums = stored(root * attraction.times(stored(root * x))), stored(covolume.times(x))
-    b = dot(x, b_sums)
-    per_b = 1 / b
-    q, partial_b = stored(dot(x, a_sums) * per_b), 2 * b_sums * per_b[None] - 1
-    return Mixed(q, b, 2 * a_sums * per_b[None] - q[None] * partial_b, partial_b)
+class _Quadratic(Mix):
+    root: Vector  # sqrt(a_i / RT)
+    attraction: _Sloping  # 1 - k_ij
+    covolume: _Sloping
+
+    def __call__(self, x: Vector) -> Mixed:
+        a_sums = stored(self.root * self.attraction.times(stored(self.root * x)))
+        b_sums = stored(self.covolume.times(x))
+        b = dot(x, b_sums)
+        per_b = 1 / b
+        q, partial_b = stored(dot(x, a_sums) * per_b), 2 * b_sums * per_b[None] - 1
+        return Mixed(q, b, 2 * a_sums * per_b[None] - q[None] * partial_b, partial_b)
+
+    def slopes(self, x: Vector) -> tuple[Matrix, Matrix]:
+        q, b, partial_q, partial_b = self(x)
+        q, per_b = q[None, None], (1 / b)[None, None]
+        partial_q, partial_b = stored(partial_q), stored(partial_b)
+        of_b = 2 * per_b * self.covolume.whole - outer(partial_b + 1, partial_b)
+        crossed = outer(partial_q + q[0] * partial_b, partial_b) + outer(
+            partial_b, partial_q - q[0]
+        )
+        return 2 * per_b * outer(self.root) * self.attraction.whole - crossed - q * of_b, of_b
 
 
 class WongSandler(PengRobinson):
@@ -75,7 +93,7 @@ class WongSandler(PengRobinson):
     def interactions(self, activity: ActivityModel | None, T: Scalar) -> Mix:
         assert activity is not None
         parts = stored(self.attraction(T)), stored(self.virial(T)), activity.ln_gamma_at(T)
-        return Partial(_wong_sandler, *parts)
+        return _WongSandler(*parts)
 
 
 class WongSandler1992(WongSandler):
@@ -93,13 +111,25 @@ class WongSandler1995(WongSandler):
         return pair_means(self.covolume) - self.cross_attraction(T)
 
 
-def _wong_sandler(
-    attraction: Vector, virial: Matrix, ln_gamma: Callable[[Vector], Vector], x: Vector
-) -> Mixed:
-    partial_q, sums = stored(attraction + ln_gamma(x) * (1 / _C)), matvec(virial, x)
-    q, Q = dot(x, partial_q), dot(x, sums)
-    per_rest = 1 / (1 - q)
-    b = Q * per_rest
-    partial_b = 2 * sums * (1 / Q)[None] - (1 - partial_q) * per_rest[None]
-    # The rule breaks down where D passes through 1, and that must not pass for an answer.
-    return Mixed(q, jnp.where(b > 0, b, jnp.nan), partial_q, partial_b)
+class _WongSandler(Mix):
+    attraction: Vector
+    virial: Matrix
+    ln_gamma: LnGamma
+
+    def __call__(self, x: Vector) -> Mixed:
+        partial_q = stored(self.attraction + self.ln_gamma(x) * (1 / _C))
+        sums = stored(matvec(self.virial, x))
+        q, Q = dot(x, partial_q), dot(x, sums)
+        per_rest = 1 / (1 - q)
+        b = Q * per_rest
+        partial_b = 2 * sums * (1 / Q)[None] - (1 - partial_q) * per_rest[None]
+        # The rule breaks down where D passes through 1, and that must not pass for an answer.
+        return Mixed(q, jnp.where(b > 0, b, jnp.nan), partial_q, partial_b)
+
+    def slopes(self, x: Vector) -> tuple[Matrix, Matrix]:
+        (q, _, partial_q, _), sums = self(x), stored(matvec(self.virial, x))
+        per_Q, per_rest = 1 / dot(x, sums)[None], 1 / (1 - q)[None]
+        share, rest = stored(sums * per_Q), stored((1 - partial_q) * per_rest)
+        of_q = stored(self.ln_gamma.with_slopes(x)[1] * (1 / _C))
+        of_virial = 2 * (self.virial * per_Q[None] + outer(share, 1 - 2 * share))
+        return of_q, of_virial + of_q * per_rest[None] + outer(rest, rest - 1)

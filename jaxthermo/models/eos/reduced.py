@@ -12,7 +12,7 @@ import jax.numpy as jnp
 from jax import lax
 
 from jaxthermo.models.eos.fluid import LIQUID, VAPOR
-from jaxthermo.numerics.arrays import Scalar
+from jaxthermo.numerics.arrays import Scalar, Vector
 from jaxthermo.numerics.cubic import outer_positive_roots
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import increasing_root
@@ -55,9 +55,15 @@ def _packing_slope(
     primals: tuple[Scalar, ...], changes: tuple[Scalar, ...]
 ) -> tuple[Scalar, Scalar]:
     eta, (dq, dB, _) = _packing(*primals), changes
+    by_B, attraction = _softness(primals[0], eta)
+    return eta, (dB + attraction * dq) * by_B
+
+
+def _softness(q: Scalar, eta: Scalar) -> tuple[Scalar, Scalar]:
+    """d eta / dB, and the rise in B that does as much as one in q."""
     per_spread = 1 / (1 + (2 - eta) * eta)
-    stiffness = 1 / (1 - eta) ** 2 - 2 * primals[0] * eta * (1 + eta) * per_spread**2
-    return eta, (dB + eta**2 * per_spread * dq) * (1 / jnp.maximum(stiffness, _SOFTEST))
+    stiffness = 1 / (1 - eta) ** 2 - 2 * q * eta * (1 + eta) * per_spread**2
+    return 1 / jnp.maximum(stiffness, _SOFTEST), eta**2 * per_spread
 
 
 @jax.jit
@@ -68,6 +74,16 @@ def fugacity_terms(B: Scalar, eta: Scalar) -> tuple[Scalar, Scalar, Scalar]:
         / jnp.stack([eta, 1 + (1 - _SQRT2) * eta])
     )
     return B / eta - 1, ln_free, ln_attractive * (1 / (2 * _SQRT2))
+
+
+def fugacity_slopes(q: Scalar, B: Scalar, eta: Scalar) -> tuple[Vector, Vector]:
+    """Those of the three `fugacity_terms`, by q and by ln B."""
+    by_B, attraction = _softness(q, eta)
+    Z = B / eta
+    by_ln_eta = jnp.stack([-Z, -1 / (1 - eta), attraction / eta])
+    own = jnp.stack([Z, jnp.ones_like(Z), jnp.zeros_like(Z)])
+    by_ln_eta = stored(by_ln_eta * (by_B / eta)[None])
+    return by_ln_eta * attraction[None], own + by_ln_eta * B[None]
 
 
 def residual_helmholtz(q: Scalar, eta: Scalar) -> Scalar:
