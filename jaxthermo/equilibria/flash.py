@@ -28,6 +28,7 @@ from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import TOLERANCE, implicit_root
 from jaxthermo.numerics.selection import choose, on_selected, width_for
 from jaxthermo.numerics.status import Status, first_failure, flag
+from jaxthermo.numerics.storage import stored
 
 MOST_LIQUIDS = 3  # each place for a liquid enlarges every linear system, used or not
 # The ln gamma of a component that an ideal phase cannot hold. Infinity would make gradients NaN.
@@ -184,8 +185,9 @@ def _new_phase(
 def _merged(split: Split, ideal: int) -> Split:
     """Two liquids that have become alike are one."""
     fractions = list(split.fraction)
-    for first, second in itertools.combinations(range(ideal, len(fractions)), 2):
-        is_alike = largest(jnp.abs(split.ln_K[first] - split.ln_K[second])) < _SAME_PHASE
-        moved = jnp.where(is_alike & (fractions[first] > 0), fractions[second], 0.0)
+    pairs = [*itertools.combinations(range(ideal, len(fractions)), 2)]
+    gaps = stored(jnp.stack([largest(jnp.abs(split.ln_K[a] - split.ln_K[b])) for a, b in pairs]))
+    for (first, second), gap in zip(pairs, gaps, strict=True):
+        moved = jnp.where((gap < _SAME_PHASE) & (fractions[first] > 0), fractions[second], 0.0)
         fractions[first], fractions[second] = fractions[first] + moved, fractions[second] - moved
     return Split(jnp.stack(fractions), split.ln_K)

@@ -2,15 +2,17 @@
 
 The plane's level is the tangent-plane distance over RT.
 
-1. `survey` chooses a few starts for each state, and rules out those that can hide no minimum.
-2. The starts of all states form one block. Each is taken downhill by `tangent.descend`.
-3. After a few steps, only the starts that are still moving go on.
+1. For a fluid or for many components, `substitution` follows the usual starts. It settles most of
+   them, and leaves a few leads.
+2. For up to three components, `survey` finds leads on a grid.
+3. The leads of all states form one block. Each is taken downhill by `tangent.descend`. After a few
+   steps, only those that are still moving go on.
 4. The lowest end is a new phase if it lies below the plane. If none does, the state is stable.
 """
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -18,7 +20,7 @@ from jax import lax
 
 from jaxthermo.equilibria.leads import Leads
 from jaxthermo.equilibria.starts import Starts
-from jaxthermo.equilibria.substitution import walked
+from jaxthermo.equilibria.substitution import Effort, walked
 from jaxthermo.equilibria.survey import MOST_SURVEYED, start_count, surveyed
 from jaxthermo.equilibria.tangent import CLEARLY_BELOW, TangentPlane, descend
 from jaxthermo.models.eos.fluid import Fluid
@@ -29,11 +31,13 @@ from jaxthermo.numerics.roots import implicit_root
 from jaxthermo.numerics.selection import choose, on_selected, width_for
 from jaxthermo.numerics.storage import stored
 
+Found = TypeVar("Found")
+
 THRESHOLD = 1e-12  # a distance closer to zero may be rounding, and would split a stable liquid
-# Steps in each go, so that the many easy states do not wait for the few hard ones. A feed that
-# splits mostly shows it in the first walk. A walk that does not end is begun again in the next.
-_FIRST_WALK, _WALKS_OF_A_FEW, _WALKS = 4, (8, 10_000), (10_000,)
+# Both searches run in goes, so that the many easy states do not wait for the few hard ones.
 _NEWTON_STEPS = (3, 3, 100)
+_FIRST_STEPS = 4  # of substitution, in which most feeds that split show it
+_STRAGGLERS = 1 / 16  # of the states, which are then begun again, with those that have leads
 
 
 class Trial(NamedTuple):
@@ -60,72 +64,85 @@ def search_trial(
     `known[k]` is the ln K of a phase on the plane. Only `selected` states are searched. `roughly`,
     any point below the plane will do, however far it is from a minimum.
     """
-    return _lowest_end(plane, known, selected, lambda end: end < -THRESHOLD, deepest, roughly)
+    return _Test(deepest, False, roughly).run(plane, known, selected)
 
 
 def nearest_rival(plane: TangentPlane, selected: Scalar) -> Trial:
     """The lowest minimum but the feed's own, even if it lies a little above the plane."""
-    feed = jnp.zeros_like(plane.z)[None]
-    return _lowest_end(plane, feed, selected, lambda end: jnp.abs(end) > THRESHOLD, True, False)
+    return _Test(True, True, False).run(plane, jnp.zeros_like(plane.z)[None], selected)
 
 
-def _lowest_end(
-    plane: TangentPlane,
-    known: Matrix,
-    selected: Scalar,
-    counts: Callable[[Vector], Vector],
-    deepest: bool,
-    roughly: Scalar | bool,
-) -> Trial:
-    count, states = plane.z.shape
-    leads = _leads(plane, known, selected, deepest, roughly)
-    is_open, distances = leads.heights < jnp.inf, jnp.zeros_like(leads.heights)
-    if not deepest:
-        least = stored(smallest(leads.heights))[None]
-        is_below = least < -CLEARLY_BELOW
-        distances = jnp.where(is_below & (leads.heights == least), leads.heights, 0.0)
-        is_open = jnp.where(is_below, (distances < 0) & ~jnp.asarray(roughly), is_open)
+class _Test(NamedTuple):
+    deepest: bool
+    with_rivals: bool  # minima above the plane
+    roughly: Scalar | bool
 
-    def minimise(steps: jax.Array, plane: TangentPlane, known: Matrix, ln_K: Vector) -> Trial:
-        end = descend(plane, ln_K, None if deepest else known, steps)
-        return Trial(end.ln_K, end.level, end.converged)
+    def run(self, plane: TangentPlane, known: Matrix, selected: Scalar) -> Trial:
+        count, zeros = len(plane.z), jnp.zeros_like(plane.z)
+        if count > MOST_SURVEYED:
+            # A place for each start of each state of the whole block would not stay in cache.
+            nothing = Trial(zeros, zeros[0], zeros[0] == 0)
+            return self._walked(plane, known, selected, self._lowest_end, nothing)
 
-    def carry_on(trial: Trial, steps: jax.Array) -> tuple[Trial, None]:
-        inputs, width = (plane, known, trial.ln_K), width_for(count**2)
-        return on_selected(partial(minimise, steps), ~trial.converged, inputs, trial, width), None
-
-    # All leads of all states are followed as one long block.
-    starts = Trial(leads.ln_K.reshape(count, -1), distances.ravel(), ~is_open.ravel())
-    ends, _ = lax.scan(carry_on, starts, jnp.array(_NEWTON_STEPS))
-    ln_K, distances, converged = (one.reshape(*one.shape[:-1], -1, states) for one in ends)
-    ln_K, distance = Leads(ln_K, jnp.where(counts(distances), distances, jnp.inf)).lowest()
-    is_any = distance < jnp.inf
-    return Trial(
-        choose(is_any, ln_K, 0 * plane.z), jnp.where(is_any, distance, 0.0), smallest(converged)
-    )
-
-
-def _leads(
-    plane: TangentPlane, known: Matrix, selected: Scalar, deepest: bool, roughly: Scalar | bool
-) -> Leads:
-    count, parts = len(plane.z), []
-
-    def go(found: tuple[Leads, Scalar], steps: jax.Array) -> tuple[tuple[Leads, Scalar], None]:
-        walk, is_due = partial(walked, steps, deepest=deepest), ~found[1] & (steps > 0)
-        return on_selected(walk, is_due, (plane, known), found, width_for(count)), None
-
-    if count > MOST_SURVEYED or isinstance(plane.ln_gamma, Fluid):
-        later = _WALKS_OF_A_FEW if count <= MOST_SURVEYED else _WALKS
-        goes = jnp.array([jnp.where(roughly, _FIRST_WALK, 0), *later])
-        (leads, _), _ = lax.scan(
-            go, (Leads.none(Starts.places(plane, known), plane.z), ~selected), goes
-        )
-        parts.append(leads)
-        selected &= deepest | (smallest(leads.heights) >= -CLEARLY_BELOW)
-    if count <= MOST_SURVEYED:
-        none = Leads.none(start_count(count), plane.z)
+        parts = []
+        if isinstance(plane.ln_gamma, Fluid):
+            none = Leads.none(Starts.places(plane, known), zeros)
+            parts.append(self._walked(plane, known, selected, lambda _, __, leads: leads, none))
+            selected &= self.deepest | (smallest(parts[0].heights) >= -CLEARLY_BELOW)
+        none = Leads.none(start_count(count), zeros)
         parts.append(on_selected(surveyed, selected, (plane, known), none))
-    return jax.tree.map(lambda *arrays: jnp.concatenate(arrays, axis=-2), *parts)
+        leads = jax.tree.map(lambda *arrays: jnp.concatenate(arrays, axis=-2), *parts)
+        return self._lowest_end(plane, known, leads)
+
+    def _walked(
+        self,
+        plane: TangentPlane,
+        known: Matrix,
+        selected: Scalar,
+        then: Callable[[TangentPlane, Matrix, Leads], Found],
+        otherwise: Found,
+    ) -> Found:
+        def walk(effort: Effort, plane: TangentPlane, known: Matrix) -> tuple[Found, Scalar]:
+            leads, is_done = walked(plane, known, effort, deepest=self.deepest)
+            leads = leads._replace(heights=jnp.where(is_done[None], leads.heights, jnp.inf))
+            return then(plane, known, leads), is_done
+
+        def go(found: tuple[Found, Scalar], effort: Effort) -> tuple[tuple[Found, Scalar], None]:
+            is_due, width = ~found[1] & (effort.steps > 0), width_for(len(plane.z))
+            return on_selected(partial(walk, effort), is_due, (plane, known), found, width), None
+
+        efforts = Effort(
+            steps=jnp.array([jnp.where(self.roughly, _FIRST_STEPS, 0), jnp.inf, jnp.inf]),
+            stragglers=jnp.array([0.0, _STRAGGLERS, 0.0]),
+            follows_leads=jnp.array([False, False, True]),
+        )
+        return lax.scan(go, (otherwise, ~selected), efforts)[0][0]
+
+    def _lowest_end(self, plane: TangentPlane, known: Matrix, leads: Leads) -> Trial:
+        count, states = plane.z.shape
+        is_open, distances = leads.heights < jnp.inf, jnp.zeros_like(leads.heights)
+        if not self.deepest:
+            least = stored(smallest(leads.heights))[None]
+            is_below = least < -CLEARLY_BELOW
+            distances = jnp.where(is_below & (leads.heights == least), leads.heights, 0.0)
+            is_open = jnp.where(is_below, (distances < 0) & ~jnp.asarray(self.roughly), is_open)
+
+        def minimise(steps: jax.Array, plane: TangentPlane, known: Matrix, ln_K: Vector) -> Trial:
+            end = descend(plane, ln_K, None if self.deepest else known, steps)
+            return Trial(end.ln_K, end.level, end.converged)
+
+        def go(trial: Trial, steps: jax.Array) -> tuple[Trial, None]:
+            inputs, is_due = (plane, known, trial.ln_K), ~trial.converged
+            return on_selected(partial(minimise, steps), is_due, inputs, trial, width), None
+
+        starts = Trial(leads.ln_K.reshape(count, -1), distances.ravel(), ~is_open.ravel())
+        width = width_for(count**2)
+        ends, _ = lax.scan(go, starts, jnp.array(_NEWTON_STEPS))
+        ln_K, distances, converged = (one.reshape(*one.shape[:-1], -1, states) for one in ends)
+        counts = (jnp.abs(distances) if self.with_rivals else -distances) > THRESHOLD
+        ln_K, distance = Leads(ln_K, jnp.where(counts, distances, jnp.inf)).lowest()
+        found = choose(distance < jnp.inf, (ln_K, distance), (0 * plane.z, 0 * plane.z[0]))
+        return Trial(*found, smallest(converged))
 
 
 def is_stable(

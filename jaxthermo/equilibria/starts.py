@@ -5,7 +5,7 @@ Those that find most new phases come first.
 - The ideal gas, or the ideal solution.
 - For a fluid, each known phase condensed whole, and boiled whole. Next to an azeotrope or a pure
   component, the other density is the stable one over so few compositions that no grid meets it.
-- With too many components for a grid: the known phases mixed, and each component nearly pure.
+- With too many components for a grid: each two known phases mixed, and each component nearly pure.
 """
 
 import math
@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 
 from jaxthermo.equilibria.survey import MOST_SURVEYED
 from jaxthermo.equilibria.tangent import TangentPlane
 from jaxthermo.models.eos.fluid import LIQUID, VAPOR, Fluid
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, largest, matvec, smallest, total
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, largest, matvec, total
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.storage import stored
 
@@ -32,7 +33,7 @@ class Starts(NamedTuple):
     listed: Matrix  # ln K[start, component]
     on_vapor: tuple[int, ...]  # the places that keep to a fluid's lowest density
     traces: Vector  # the ln K of each component as a trace
-    wanted: Vector  # each start's place; infinite for one that this state does not need
+    wanted: Vector  # each start's place; -1 for one that this state does not need
 
     @classmethod
     def of(cls, plane: TangentPlane, known: Matrix) -> "Starts":
@@ -51,14 +52,15 @@ class Starts(NamedTuple):
             ln_activity = stored(ln_z + plane.potential)
             is_most_active = ln_activity == largest(ln_activity)[None]
             is_most_active &= total(is_most_active.astype(float))[None] == 1
-            first = jnp.where(is_most_active, -ln_z, traces)
-            groups = [(first[None], always), (plane.potential[None], always)]
+            most_active = jnp.where(is_most_active, -ln_z, traces)
+            groups = [(most_active[None], always), (plane.potential[None], always)]
             is_corner &= ~is_most_active
         if has_corners and len(known) > 1:
-            groups.append((log(total(K))[None], total(is_known.astype(float))[None] > 1))
+            first, second = np.triu_indices(len(known), 1)
+            groups.append((log(K[first] + K[second]), is_known[first] & is_known[second]))
         listed, flags = zip(*groups, strict=True)
         is_wanted = jnp.concatenate([*flags, *[is_corner] * has_corners])
-        wanted = jnp.where(is_wanted, jnp.arange(len(is_wanted))[:, None], jnp.inf)
+        wanted = jnp.where(is_wanted, jnp.arange(len(is_wanted))[:, None], -1.0)
         return cls(stored(jnp.concatenate(listed)), tuple(on_vapor), traces, stored(wanted))
 
     @classmethod
@@ -67,7 +69,10 @@ class Starts(NamedTuple):
 
     def next_after(self, place: Scalar) -> Scalar:
         """Infinite if there is none."""
-        return smallest(jnp.where(self.wanted > place[None], self.wanted, jnp.inf))
+        following = jnp.full_like(place, jnp.inf)
+        for other in reversed([*self.wanted]):
+            following = jnp.where(other > place, other, following)
+        return following
 
     def ln_K(self, place: Scalar) -> Vector:
         is_pure = (

@@ -2,14 +2,15 @@
 
 Each state walks through its own `starts`, one after another, so that none waits for another's.
 
-1. Find the height of the composition above the tangent plane. If it is below, stop there.
+1. Find the height of the composition above the tangent plane.
 2. Take for the next ln K the one that would be on the plane if gamma stayed the same.
-3. Take the next start once this one is in the bowl of a known phase, or at rest above the plane.
-4. Stop at a start that goes uphill, or that is slow. Newton's method is to take it from there.
+3. Drop the start once it is in the bowl of a known phase, or at rest above the plane.
+4. A start that gets below the plane, goes uphill or is slow becomes a lead for Newton's method.
 
 Distances between compositions are relative entropies, which are an ideal solution's heights.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -20,121 +21,135 @@ from jaxthermo.equilibria.leads import Leads
 from jaxthermo.equilibria.starts import Starts
 from jaxthermo.equilibria.tangent import CLEARLY_BELOW, TangentPlane
 from jaxthermo.models.eos.fluid import Fluid
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec, smallest
 from jaxthermo.numerics.roots import TOLERANCE
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.storage import stored
 
-_RIVAL = 0.7  # a minimum higher above the plane tells nothing of where a split begins
-_PATIENCE = 12  # steps from one start, which cost about as much as Newton's method does
-_NEAR = 0.1  # to a known phase; from further off, its bowl could hide another minimum
-_FLAT = 0.02  # of an ideal solution's curvature; a flatter bowl could hide another minimum
-_CURVED = 0.4  # of its mean curvature; so could one that is flatter than this at its bottom
+_PATIENCE = 10  # steps from one start, which cost about as much as Newton's method does
+_NEAR = 0.2  # to a known phase; from further off, its bowl could hide another minimum
+_FLAT = 0.02  # of an ideal solution's curvature; so could a flatter bowl
+_CURVED = 0.4  # of its mean curvature; and so could one that is flatter than this at its bottom
+_ASKEW = 1.5  # of the squared gradient that points away; a valley's side would hide its flat floor
+_SAME_LEAD = 0.01  # of the way to a known phase; or each start would follow the same flat valley
 _AT_REST = 1e-3  # of the height; a step that gains more may be on its way below the plane
 _SMALL_STEP = 0.05  # in ln K; a trace that grows faster gains nothing yet, but will
+_RIVAL = 0.7  # a minimum higher above the plane tells nothing of where a split begins
 _ROUNDING = 1e-13  # of a height; without it, a start on a known phase would seem to go uphill
+_NOWHERE = -50.0  # the ln K of the latest lead, before there is one
 
-_FOR_THE_NEXT, _FOR_NEWTON = -1.0, -2.0  # in the place of a count of steps
+_DROPPED, _A_LEAD = -1.0, -2.0  # in the place of a count of steps
 
 
-class _Walk(NamedTuple):
-    place: Scalar  # of the present start; infinite after the last
-    steps: Scalar  # from it so far
+class Effort(NamedTuple):
+    """A state that needs more is left unfinished. Its answer is the same whenever it gets one."""
+
+    steps: jax.Array
+    stragglers: jax.Array  # the share of the states that the others do not wait for
+    follows_leads: jax.Array
+
+
+class _Point(NamedTuple):
+    place: Scalar  # of its start; infinite after the last
+    steps: Scalar  # from there
     ln_K: Vector
     height: Scalar
 
 
+class _Walk(NamedTuple):
+    point: _Point
+    taken: jax.Array  # steps
+    leads: Leads
+    latest: Vector  # the ln K of the last of them
+
+
 def walked(
-    steps: jax.Array, plane: TangentPlane, known: Matrix, *, deepest: bool
+    plane: TangentPlane, known: Matrix, effort: Effort, *, deepest: bool
 ) -> tuple[Leads, Scalar]:
-    """Where Newton's method should go on, and whether so many steps were enough to tell.
-
-    Unless the `deepest` minimum is sought, a state stops at its first point below the plane.
-    """
+    """The leads, and whether they are all. Unless `deepest`, one below the plane is enough."""
     starts, known_x = Starts.of(plane, known), stored(plane.z[None] * jnp.exp(known))
+    zeros = jnp.zeros_like(plane.z)
 
-    def step(carry: tuple[_Walk, jax.Array]) -> tuple[_Walk, jax.Array]:
-        walk, count = carry
-        is_new = walk.steps <= 0
-        start = stored(starts.ln_K(walk.place))
-        ln_K, w = plane.normalised(choose(is_new, start, walk.ln_K))
-        ln_gamma = plane.ln_gamma
-        if isinstance(ln_gamma, Fluid):
-            ln_gamma = ln_gamma.on(stored(starts.branch(walk.place)))
-        substituted = stored(plane.potential - ln_gamma(w))
-        height = stored(dot(w, ln_K - substituted))
-        gradient = stored(ln_K - substituted - height[None])
+    def goes_on(point: _Point, count: jax.Array) -> jax.Array:
+        walking = jnp.sum(point.place < jnp.inf)
+        return (walking > effort.stragglers * len(point.place)) & (count < effort.steps)
 
-        is_below = height < -CLEARLY_BELOW
-        is_uphill = ~is_below & ~(height <= jnp.where(is_new, jnp.inf, walk.height + _ROUNDING))
-        is_known = _is_in_a_bowl(w, ln_K, height, gradient, known, known_x)
-        is_at_rest = (stored(largest(jnp.abs(gradient))) < _SMALL_STEP) & (
-            stored(dot(w, gradient**2)) < _AT_REST * height
+    def step(latest: Vector, now: tuple[_Point, jax.Array]) -> tuple[_Point, jax.Array]:
+        return _stepped(plane, starts, known, known_x, latest, now[0], deepest), now[1] + 1
+
+    def until_a_lead(walk: _Walk) -> _Walk:
+        point, count = lax.while_loop(
+            lambda now: goes_on(*now) & ~jnp.any(now[0].steps == _A_LEAD),
+            partial(step, walk.latest),
+            (walk.point, walk.taken),
         )
-        is_rival = deepest & (height < _RIVAL)
-        steps = jnp.where(walk.steps < _PATIENCE, jnp.maximum(walk.steps, 0) + 1, _FOR_NEWTON)
-        steps = jnp.where(is_at_rest, jnp.where(is_rival, _FOR_NEWTON, _FOR_THE_NEXT), steps)
-        steps = jnp.where(is_known, _FOR_THE_NEXT, steps)
-        steps = jnp.where(is_below | is_uphill, _FOR_NEWTON, steps)
-        steps = stored(jnp.where(walk.place < jnp.inf, steps, _FOR_THE_NEXT))
-        # The step that went uphill may have leapt a minimum.
-        ahead = choose(steps == _FOR_NEWTON, jnp.where(is_uphill[None], start, ln_K), substituted)
-        return _moved_on(_Walk(walk.place, steps, ahead, height), _FOR_THE_NEXT), count + 1
-
-    def _moved_on(walk: _Walk, if_steps: float) -> _Walk:
-        return walk._replace(
-            place=jnp.where(walk.steps == if_steps, starts.next_after(walk.place), walk.place)
+        is_lead = point.steps == _A_LEAD
+        leads = walk.leads.with_one(jnp.where(is_lead, point.place, -1.0), point.ln_K, point.height)
+        is_last = ~effort.follows_leads | ((not deepest) & (point.height < -CLEARLY_BELOW))
+        onward = jnp.where(is_last, jnp.inf, starts.next_after(point.place))
+        point = point._replace(
+            place=jnp.where(is_lead, onward, point.place), steps=jnp.maximum(point.steps, 0)
         )
+        latest = choose(is_lead & (point.height < jnp.inf), point.ln_K, walk.latest)
+        return _Walk(point, count, leads, latest)
 
-    def until_a_lead(carry: tuple[_Walk, Leads, jax.Array]) -> tuple[_Walk, Leads, jax.Array]:
-        walk, leads, count = carry
-        walk, count = lax.while_loop(
-            lambda now: goes_on(*now) & ~jnp.any(now[0].steps == _FOR_NEWTON), step, (walk, count)
-        )
-        is_lead = walk.steps == _FOR_NEWTON
-        leads = leads.with_one(jnp.where(is_lead, walk.place, -1.0), walk.ln_K, walk.height)
-        place = _moved_on(walk, _FOR_NEWTON).place
-        if not deepest:
-            place = jnp.where(is_lead & (walk.height < -CLEARLY_BELOW), jnp.inf, place)
-        return walk._replace(place=place, steps=jnp.maximum(walk.steps, 0)), leads, count
+    first = _Point(zeros[0], zeros[0], zeros, zeros[0])
+    start = _Walk(first, jnp.array(0), Leads.none(len(starts.wanted), zeros), zeros + _NOWHERE)
+    end = lax.while_loop(lambda walk: goes_on(walk.point, walk.taken), until_a_lead, start)
+    least = smallest(end.leads.heights)
+    are_all = effort.follows_leads | (least == jnp.inf) | ((not deepest) & (least < -CLEARLY_BELOW))
+    return end.leads, (end.point.place == jnp.inf) & are_all
 
-    def goes_on(walk: _Walk, count: jax.Array) -> jax.Array:
-        return jnp.any(walk.place < jnp.inf) & (count < steps)
 
-    zero = jnp.zeros_like(plane.z[0])
-    first = (
-        _Walk(zero, zero, jnp.zeros_like(plane.z), zero),
-        Leads.none(len(starts.wanted), plane.z),
-    )
-    walk, leads, _ = lax.while_loop(
-        lambda carry: goes_on(carry[0], carry[2]), until_a_lead, (*first, jnp.array(0))
-    )
-    return leads, walk.place == jnp.inf
+def _stepped(
+    plane: TangentPlane,
+    starts: Starts,
+    known: Matrix,
+    known_x: Matrix,
+    latest: Vector,
+    point: _Point,
+    deepest: bool,
+) -> _Point:
+    is_new, start = point.steps <= 0, stored(starts.ln_K(point.place))
+    ln_K, w = plane.normalised(choose(is_new, start, point.ln_K))
+    ln_gamma = plane.ln_gamma
+    if isinstance(ln_gamma, Fluid):
+        ln_gamma = ln_gamma.on(stored(starts.branch(point.place)))
+    substituted = stored(plane.potential - ln_gamma(w))
+    height = stored(dot(w, ln_K - substituted))
+    gradient = stored(ln_K - substituted - height[None])
+    steepness = stored(dot(w, gradient**2))
+
+    apart = stored(jnp.stack([dot(w, ln_K - one) for one in known]))
+    back = stored(jnp.stack([dot(x, one - ln_K) for x, one in zip(known_x, known, strict=True)]))
+    is_known = _is_in_a_bowl(height, steepness, stored(-matvec(known_x, gradient)), apart, back)
+    is_known |= stored(dot(w, ln_K - latest)) < _SAME_LEAD * jnp.minimum(smallest(apart), 1.0)
+    is_below = height < -CLEARLY_BELOW
+    is_uphill = ~is_below & ~(height <= jnp.where(is_new, jnp.inf, point.height + _ROUNDING))
+    is_at_rest = stored(largest(jnp.abs(gradient))) < _SMALL_STEP
+    is_at_rest &= steepness < _AT_REST * height
+
+    steps = jnp.where(point.steps < _PATIENCE, jnp.maximum(point.steps, 0) + 1, _A_LEAD)
+    steps = jnp.where(is_at_rest, jnp.where(deepest & (height < _RIVAL), _A_LEAD, _DROPPED), steps)
+    steps = jnp.where(is_below | is_uphill, _A_LEAD, jnp.where(is_known, _DROPPED, steps))
+    steps = stored(jnp.where(point.place < jnp.inf, steps, _DROPPED))
+    place = jnp.where(steps == _DROPPED, starts.next_after(point.place), point.place)
+    # The step that went uphill may have leapt a minimum.
+    ahead = choose(steps == _A_LEAD, jnp.where(is_uphill[None], start, ln_K), substituted)
+    return _Point(place, steps, ahead, height)
 
 
 def _is_in_a_bowl(
-    w: Vector, ln_K: Vector, height: Scalar, gradient: Vector, known: Matrix, known_x: Matrix
+    height: Scalar, steepness: Scalar, slope: Vector, apart: Vector, back: Vector
 ) -> Scalar:
-    """Whether the height and the slope are those of a convex bowl around a known phase nearby.
+    """Whether the point is in the convex bowl of any known phase, which is `apart` from it.
 
-    They give its mean curvature in two ways, and from the two follows that at its bottom.
+    Its height and its `slope` away from the phase each give the bowl's mean curvature, and from the
+    two follows that at the bottom. That holds only on the valley's floor.
     """
-    apart = stored(jnp.stack([dot(w, ln_K - one) for one in known]))
-    both_ways = apart + stored(
-        jnp.stack([dot(x, one - ln_K) for x, one in zip(known_x, known, strict=True)])
-    )
-    by_height, by_slope = height[None] / apart, stored(-matvec(known_x, gradient)) / both_ways
+    by_height, by_slope = height[None] / apart, slope / (apart + back)
     least = jnp.minimum(by_slope, 3 * by_height - 2 * by_slope)
-    is_there = (both_ways < _ROUNDING) & (jnp.abs(height) < 2 * TOLERANCE)[None]
-    return (
-        stored(
-            largest(
-                jnp.where(
-                    is_there | ((apart < _NEAR) & (least > _CURVED * by_height) & (least > _FLAT)),
-                    1.0,
-                    0.0,
-                )
-            )
-        )
-        > 0
-    )
+    is_convex = (apart < _NEAR) & (least > _CURVED * by_height) & (least > _FLAT)
+    is_on_the_floor = steepness[None] < _ASKEW * slope * by_slope
+    is_there = (apart + back < _ROUNDING) & (jnp.abs(height) < 2 * TOLERANCE)[None]
+    return stored(largest(jnp.where(is_there | (is_convex & is_on_the_floor), 1.0, 0.0))) > 0

@@ -84,8 +84,8 @@ def positive_inverse(matrix: Matrix) -> Matrix:
         diagonal = jnp.abs(_diagonal(matrix))
         # The slight tilt breaks ties.
         score = stored(is_left * (diagonal + 1e-9 * jnp.arange(1, size + 1)[:, None]))
-        is_pivot = stored(jnp.where(score == largest(score)[None], 1.0, 0.0))
-        is_other, inverse = 1 - is_pivot, _reciprocal(dot(is_pivot, diagonal)[None])
+        is_pivot = stored(jnp.where(score == stored(largest(score))[None], 1.0, 0.0))
+        is_other, inverse = 1 - is_pivot, stored(_reciprocal(dot(is_pivot, diagonal)[None]))
         row = stored(is_other * vecmat(is_pivot, matrix) + is_pivot)
         column = stored((is_other * matvec(matrix, is_pivot) - is_pivot) * inverse)
         rest = is_other[:, None] * is_other[None] * matrix

@@ -22,6 +22,7 @@ ROUNDING = 1e-12  # 1 - 0.9 - 0.1 is below zero
 DEFAULT_CEILING = 1e8  # Pa
 _KINDS = {"T": "T", "T_end": "T", "P": "P", "ceiling": "P", "solvent_density": "density"}
 _HARMLESS = {"T": REFERENCE_TEMPERATURE, "P": ATMOSPHERE, "density": 700.0}
+_FEW = 3  # components; with more, checking a state again for each costs more than storing does
 _LEAST_DENSITY = 3.0  # kg/m3; less is taken for g/mL
 
 
@@ -40,6 +41,8 @@ def kind_of(name: str) -> str:
 def sanitised(pure: PureLiquids, named: Mapping[str, jax.Array]) -> tuple[list[jax.Array], Scalar]:
     """The arguments with each invalid state replaced by a harmless one, and which were valid."""
     is_valid = reduce(operator.and_, (_is_valid(pure, *item) for item in named.items()))
+    if max(len(jnp.atleast_2d(value)) for value in named.values()) > _FEW:
+        is_valid = stored(jnp.where(is_valid, 1.0, 0.0)) > 0
 
     def replaced(name: str, value: jax.Array) -> jax.Array:
         if kind_of(name) != "x":

@@ -123,8 +123,8 @@ def _closest_pairs(x):
     return pairs[np.arange(len(x)), apart.argmin(axis=1)][np.argsort(apart.min(axis=1))]
 
 
-def least_distance(mixture, plane, phases, seed, starts=100, steps=60):
-    """The lowest point found under each plane of ln activities, in which -inf is for an absence.
+def lowest_point(mixture, plane, phases, seed, starts=100, steps=60):
+    """The least height found over each plane of ln activities, and where. Absence is -inf.
 
     Each start goes down the gradient in ln x, with a step that grows while it succeeds.
     """
@@ -162,7 +162,8 @@ def least_distance(mixture, plane, phases, seed, starts=100, steps=60):
         moving = moving[(np.abs(gradient[moving]).max(axis=1) > 1e-5) & (length[moving] > 1e-4)]
         if not len(moving):
             break
-    return height.reshape(feeds, starts).min(axis=1)
+    lowest = starts * np.arange(feeds) + height.reshape(feeds, starts).argmin(axis=1)
+    return height[lowest], np.exp(ln_w[lowest])
 
 
 def activities(mixture, names, fraction, x):
@@ -182,7 +183,7 @@ def judge(mixture, z, seed, **effort):
     highest, lowest = (one.reduce(ln_activity[ok], axis=1) for one in (np.fmax, np.fmin))
     plane = np.nan_to_num(highest, nan=-np.inf)
 
-    below = [-least_distance(mixture, plane, x[ok], seed, **effort)]
+    below = [-lowest_point(mixture, plane, x[ok], seed, **effort)[0]]
     for name, ln_solid in zip(mixture.solids, mixture.ln_solid.values(), strict=True):
         is_solid = ln_solid < 0
         below += [plane[:, mixture.system.components.index(name)] - ln_solid] * int(is_solid)
