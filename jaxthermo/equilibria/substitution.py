@@ -3,7 +3,8 @@
 Each state walks through its own `starts`, one after another, so that none waits for another's.
 
 1. Find the height of the composition above the tangent plane.
-2. Take for the next ln K the one that would be on the plane if gamma stayed the same.
+2. Take for the next ln K the one that would be on the plane if gamma stayed the same. In a flat
+   valley every second step is lengthened, and the next comes back to the valley's floor.
 3. Drop the start once it is in the bowl of a known phase, or at rest above the plane.
 4. A start that gets below the plane, goes uphill or is slow becomes a lead for Newton's method.
 
@@ -19,16 +20,17 @@ from jax import lax
 
 from jaxthermo.equilibria.leads import Leads
 from jaxthermo.equilibria.starts import Starts
-from jaxthermo.equilibria.tangent import CLEARLY_BELOW, TangentPlane
+from jaxthermo.equilibria.tangent import CLEARLY_BELOW, REACH, TangentPlane
 from jaxthermo.models.eos.fluid import Fluid
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec, smallest
 from jaxthermo.numerics.roots import TOLERANCE
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.storage import stored
 
-_PATIENCE = 10  # steps from one start, which cost about as much as Newton's method does
-_NEAR = 0.2  # to a known phase; from further off, its bowl could hide another minimum
-_FLAT = 0.02  # of an ideal solution's curvature; so could a flatter bowl
+_PATIENCE = 20  # steps from one start, which cost about as much as Newton's method does
+_LONGEST_STEP = 1.0  # in ln K, of a lengthened step; a longer one would throw the traces about
+_NEAR = 0.3  # to a known phase; from further off, its bowl could hide another minimum
+_FLAT = 0.01  # of an ideal solution's curvature; so could a flatter bowl
 _CURVED = 0.4  # of its mean curvature; and so could one that is flatter than this at its bottom
 _ASKEW = 1.5  # of the squared gradient that points away; a valley's side would hide its flat floor
 _SAME_LEAD = 0.01  # of the way to a known phase; or each start would follow the same flat valley
@@ -54,6 +56,7 @@ class _Point(NamedTuple):
     steps: Scalar  # from there
     ln_K: Vector
     height: Scalar
+    steepness: Scalar  # the squared gradient
 
 
 class _Walk(NamedTuple):
@@ -93,7 +96,7 @@ def walked(
         latest = choose(is_lead & (point.height < jnp.inf), point.ln_K, walk.latest)
         return _Walk(point, count, leads, latest)
 
-    first = _Point(zeros[0], zeros[0], zeros, zeros[0])
+    first = _Point(zeros[0], zeros[0], zeros, zeros[0], zeros[0])
     start = _Walk(first, jnp.array(0), Leads.none(len(starts.wanted), zeros), zeros + _NOWHERE)
     end = lax.while_loop(lambda walk: goes_on(walk.point, walk.taken), until_a_lead, start)
     least = smallest(end.leads.heights)
@@ -115,9 +118,9 @@ def _stepped(
     ln_gamma = plane.ln_gamma
     if isinstance(ln_gamma, Fluid):
         ln_gamma = ln_gamma.on(stored(starts.branch(point.place)))
-    substituted = stored(plane.potential - ln_gamma(w))
-    height = stored(dot(w, ln_K - substituted))
-    gradient = stored(ln_K - substituted - height[None])
+    imbalance = stored(ln_K + ln_gamma(w) - plane.potential)
+    height = stored(dot(w, imbalance))
+    gradient = stored(imbalance - height[None])
     steepness = stored(dot(w, gradient**2))
 
     apart = stored(jnp.stack([dot(w, ln_K - one) for one in known]))
@@ -126,8 +129,15 @@ def _stepped(
     is_known |= stored(dot(w, ln_K - latest)) < _SAME_LEAD * jnp.minimum(smallest(apart), 1.0)
     is_below = height < -CLEARLY_BELOW
     is_uphill = ~is_below & ~(height <= jnp.where(is_new, jnp.inf, point.height + _ROUNDING))
-    is_at_rest = stored(largest(jnp.abs(gradient))) < _SMALL_STEP
-    is_at_rest &= steepness < _AT_REST * height
+    longest = stored(largest(jnp.abs(gradient)))
+    is_at_rest = (longest < _SMALL_STEP) & (steepness < _AT_REST * height)
+
+    # What the last step gained tells the curvature along it, and so how much longer one may be.
+    curvature = 2 * (1 - (point.height - height) / point.steepness)
+    reach = jnp.minimum(REACH * jnp.sqrt(2 * smallest(apart) / steepness), _LONGEST_STEP / longest)
+    length = jnp.fmin(reach, 1 / jnp.maximum(curvature, _FLAT))
+    is_long = (point.steps > 0) & (jnp.floor(point.steps / 2) * 2 == point.steps) & (length > 2)
+    onward = ln_K - stored(jnp.where(is_long, length, 1.0))[None] * gradient
 
     steps = jnp.where(point.steps < _PATIENCE, jnp.maximum(point.steps, 0) + 1, _A_LEAD)
     steps = jnp.where(is_at_rest, jnp.where(deepest & (height < _RIVAL), _A_LEAD, _DROPPED), steps)
@@ -135,8 +145,8 @@ def _stepped(
     steps = stored(jnp.where(point.place < jnp.inf, steps, _DROPPED))
     place = jnp.where(steps == _DROPPED, starts.next_after(point.place), point.place)
     # The step that went uphill may have leapt a minimum.
-    ahead = choose(steps == _A_LEAD, jnp.where(is_uphill[None], start, ln_K), substituted)
-    return _Point(place, steps, ahead, height)
+    ahead = choose(steps == _A_LEAD, jnp.where(is_uphill[None], start, ln_K), onward)
+    return _Point(place, steps, ahead, height, steepness)
 
 
 def _is_in_a_bowl(

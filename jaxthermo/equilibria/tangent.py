@@ -53,7 +53,7 @@ CLEARLY_BELOW = 1e-9  # a point this far below the plane is a new phase, whateve
 _MAX_STEPS = 100  # or one state that never settles would hold its whole block for ever
 _LONGEST_STEP = 3.0  # in ln K; near a spinodal a full step is huge, and exp(ln K) would overflow
 _ROUNDING = 1e-13  # of the level; without this allowance, the last steps would be refused
-_REACH = 0.35  # of the way to a known minimum; a longer step could leap a shallow one
+REACH = 0.35  # of the way to a known minimum; a longer step could leap a shallow one
 # A step that leaves only this share of the way to a known minimum is bound for it. Following it to
 # the end would spend most of a stable state's steps on what is known already.
 _HOMING = 0.2
@@ -207,7 +207,7 @@ def descend(
             gap = trial[None] - known
             now, then = (total(w[None] * one**2, axis=1) for one in (gap, gap + newton[None]))
             is_at_rest |= (length < 1) & (stored(smallest(then - _HOMING**2 * now)) < 0)
-            reach = _REACH * jnp.sqrt(smallest(now) / dot(w, newton**2))
+            reach = REACH * jnp.sqrt(smallest(now) / dot(w, newton**2))
             shortening = jnp.where(level > 0, jnp.fmin(shortening, reach), shortening)
         if known is not None or roughly:
             slack = 0.01 * jnp.abs(level) + (0.0 if roughly else _ROUNDING / 10)
