@@ -7,11 +7,12 @@ from benchmarks.report import machine, record, table
 from benchmarks.timing import in_a_fresh_process
 
 SPEED = (
-    "uniquac", "unifac", "flash", "solubility", "surface", "bubble", "fluid_flash", "gradient",
-    "single", "first_call", "command", "fit", "screen", "memory", "stream", "scaling",
-    "formulation", "own_model",
+    "uniquac", "unifac", "flash", "many_liquids", "solubility", "surface", "bubble", "fluid_flash",
+    "many_fluids", "transformed", "single", "first_call", "command", "fit", "screen", "memory",
+    "stream", "scaling", "formulation", "own_model",
 )  # fmt: skip
-CAMPAIGNS = ("hull", "drugs", "catalog", "names", "pairs")  # of accuracy; run only if named
+# Of accuracy. They are run only if named.
+CAMPAIGNS = ("hull", "mixtures", "drugs", "catalog", "names", "pairs")
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""The first call of each property of a ternary, with nothing traced, compiled or kept on disk."""
+"""The first call of each property, with nothing traced, compiled or kept on disk."""
 
 import statistics
 import warnings
@@ -6,49 +6,57 @@ from functools import partial
 from typing import Any
 
 import jax
+import numpy as np
 
 import jaxthermo as jt
 from benchmarks.report import Line
 from benchmarks.timing import timed
-from tests.support.fluids import random_fluid
+from tests.support.many import random_mixture
+from tests.support.systems import SOLVENTS
 
 FLOOR, GOAL = 15.0, 3.0  # s
-X, T, P = [0.2, 0.3, 0.5], 300.0, 1e5
+T, P = 300.0, 1e5
 
-OF_BOTH = {
-    **dict.fromkeys(("bubble_pressure", "dew_pressure"), (X, T)),
-    **dict.fromkeys(("bubble_temperature", "dew_temperature"), (X, P)),
-    "flash": (X, T, P),
-}
-OF_A_LIQUID = OF_BOTH | {
-    **dict.fromkeys(("ln_gamma", "excess_gibbs", "excess_enthalpy", "density"), (X, T)),
-    **dict.fromkeys(("viscosity", "surface_tension", "stability"), (X, T)),
-    "spinodal": (X, X[::-1], T),
-    "plait_point": (T,),
-    "solubility": ("water", [0.5, 0.5, 0.0], 250.0),
-    "saturation_temperature": ("water", X),
-}
-OF_A_FLUID = OF_BOTH | {
-    **dict.fromkeys(("ln_phi", "density", "residual_properties", "stability"), (X, T, P)),
-    **dict.fromkeys(("cloud_pressure", "three_phase_pressure"), (X, T)),
-}
+
+def calls_of(count: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The arguments of each property of a liquid and of a fluid. The first component is water."""
+    x = np.arange(2, count + 2) / np.arange(2, count + 2).sum()
+    of_both = {
+        **dict.fromkeys(("bubble_pressure", "dew_pressure"), (x, T)),
+        **dict.fromkeys(("bubble_temperature", "dew_temperature"), (x, P)),
+        "flash": (x, T, P),
+    }
+    of_a_liquid = of_both | {
+        **dict.fromkeys(("ln_gamma", "excess_gibbs", "excess_enthalpy", "density"), (x, T)),
+        **dict.fromkeys(("viscosity", "surface_tension", "stability"), (x, T)),
+        "spinodal": (x, x[::-1], T),
+        "plait_point": (T, x),
+        "solubility": ("water", np.eye(count)[1], 250.0),
+        "saturation_temperature": ("water", x),
+    }
+    return of_a_liquid, of_both | {
+        **dict.fromkeys(("ln_phi", "density", "residual_properties", "stability"), (x, T, P)),
+        **dict.fromkeys(("cloud_pressure", "three_phase_pressure"), (x, T)),
+    }
 
 
 def run() -> list[Line]:
     warnings.simplefilter("ignore", jt.ModelWarning)  # whether these states have answers
-    liquid = jt.system(["ethanol", "acetone", "water"], "unifac")
-    return [
-        slowest("UNIFAC", liquid, OF_A_LIQUID),
-        slowest("Peng-Robinson", random_fluid("vdw2", 3, 0).system(), OF_A_FLUID),
-        slowest("Wong-Sandler", random_fluid("wong-sandler-1995", 3, 0).system(), OF_A_FLUID),
-    ]
+    lines = []
+    for count in (3, 10):
+        of_a_liquid, of_a_fluid = calls_of(count)
+        lines.append(slowest("UNIFAC", jt.system(SOLVENTS[:count], "unifac"), of_a_liquid))
+        for title, rule in (("Peng-Robinson", "vdw2"), ("Wong-Sandler", "wong-sandler-1995")):
+            lines.append(slowest(title, random_mixture(rule, count, 0).system, of_a_fluid))
+    return lines
 
 
 def slowest(model: str, system: jt.System, calls: dict[str, tuple[Any, ...]]) -> Line:
-    seconds = {}
+    seconds, model = {}, f"{model}, {len(system.components)} components"
     for name, arguments in calls.items():
         jax.clear_caches()
-        seconds[name] = timed(partial(getattr(jt, name), system, *arguments))[1]
+        free = {"free": system.components[:3]} if name == "plait_point" else {}
+        seconds[name] = timed(partial(getattr(jt, name), system, *arguments, **free))[1]
     worst = max(seconds, key=seconds.__getitem__)
     return Line(
         f"First call, slowest of {len(calls)} properties, {model}",

@@ -92,13 +92,15 @@ def boiling_points() -> list[Line]:
         return [secant(gap, T, args=(model, x, P), **settings) - T for T, x, P in states]
 
     data = jt.Measurements("bubble_temperature", T, x=x, P=P)
-    return binary("60 boiling points", data, residuals)
+    return binary("60 boiling points", data, residuals, FLOOR)
 
 
-def binary(points: str, data: jt.Measurements, residuals: Callable) -> list[Line]:
+def binary(
+    points: str, data: jt.Measurements, residuals: Callable, floor: float | None
+) -> list[Line]:
     """From zero, the peer ends in another minimum."""
     start, work = nrtl(["ethanol", "water"], [(1000, 2000)]), f"Binary NRTL fit to {points}"
-    return [race(work, "thermo", start, data, residuals, starts) for starts in (1, 16)]
+    return [race(work, "thermo", start, data, residuals, *one) for one in ((1, None), (16, floor))]
 
 
 def tie_lines() -> list[Line]:
@@ -125,12 +127,19 @@ def tie_lines() -> list[Line]:
 
     start = nrtl(names, [(0, 0), (2000, 2000), (9000, 9000)])
     data = jt.Measurements("tie_line", ends, T=T)
-    return [race("Fit to 10 tie lines", "phasepy", start, data, residuals, 1)]
+    return [race("Fit to 10 tie lines", "phasepy", start, data, residuals, 1, FLOOR)]
 
 
 def race(
-    work: str, peer: str, start: jt.System, data: jt.Measurements, residuals: Callable, starts: int
+    work: str,
+    peer: str,
+    start: jt.System,
+    data: jt.Measurements,
+    residuals: Callable,
+    starts: int,
+    floor: float | None,
 ) -> Line:
+    """A fit that is over in an instant has no `floor`."""
     variables = free_variables(start, "activity", None, None)
     guesses = variables.values(variables.starts(starts, seed=0))
 
@@ -153,5 +162,5 @@ def race(
     assert abs(own / theirs() - 1) < AGREEMENT, f"{work}: {own} against {theirs()}"
     warm, peers = best_seconds(ours, theirs, rounds=5, repeats=2)
     title = f"{work}, {starts} start{'s' * (starts > 1)}"
-    line = speed_line(title, f"{peer} + SciPy, 1 thread", warm, peers, FLOOR)
+    line = speed_line(title, f"{peer} + SciPy, 1 thread", warm, peers, floor)
     return line._replace(cold=duration(cold), detail=f"sums of squares within {AGREEMENT:.0e}")

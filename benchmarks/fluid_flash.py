@@ -44,9 +44,9 @@ def run() -> list[Line]:
     def peers() -> list[Peer]:
         batch = mapped(fugacio, T[:SAMPLE], P[:SAMPLE], z[:SAMPLE])
         return [
-            Peer(THERMOPACK, looped, SAMPLE, judge_looped, 15, 60),
+            Peer(THERMOPACK, looped, SAMPLE, judge_looped, 25, 60),
             Peer(FUGACIO, batch, SAMPLE, judge_fugacio, *FUGACIO_TARGETS),
         ]
 
-    work = "Peng-Robinson flash, 1e5 feeds"
+    work = "Peng-Robinson flash, 1e5 binary feeds"
     return race(work, lambda: jt.flash(system, z, T, P), STATES, peers, rounds=10)

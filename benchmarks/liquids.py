@@ -1,12 +1,15 @@
 """The liquid mixtures and states that several benchmarks share."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
 import yaeos
 from fugacio.thermo.activity.models import uniquac
 
-from benchmarks.race import Peer, within
+import jaxthermo as jt
+from benchmarks.race import Peer, Verdict, by_gibbs_energy, within
 from jaxthermo.constants import GAS_CONSTANT
 
 # Ketoprofen, acetone and water, from Table 16 of Espitalier et al. (1995); energies in K.
@@ -38,3 +41,16 @@ def yaeos_ln_gamma(
     return Peer(
         YAEOS, lambda: [model.ln_gamma(*one) for one in states], len(states), within(1e-9), *targets
     )
+
+
+def yaeos_flash(
+    model: yaeos.core.GeModel, system: jt.System, z: np.ndarray, T: float, *targets: float
+) -> Peer:
+    def judge(ours: Any, theirs: list[dict]) -> Verdict:
+        x = np.array([[one["x"], one["y"]] for one in theirs])
+        is_single = np.all(x == 1, axis=(1, 2))  # how yaeos reports one liquid
+        x[is_single] = z[is_single, None]
+        beta = np.array([one["beta"] for one in theirs])
+        return by_gibbs_energy(partial(jt.ln_gamma, system, T=T), z, ours, beta, x)
+
+    return Peer(YAEOS, lambda: [model.flash_t(one, T) for one in z], len(z), judge, *targets)

@@ -10,6 +10,7 @@ from benchmarks.report import Line, duration, figures
 from benchmarks.timing import best_seconds, peak_bytes, timed
 
 FUGACIO, FUGACIO_TARGETS = "fugacio-thermo, `jit(vmap)`, all cores", (4, 20)
+_SAME_PHASE = 1e-3  # in mole fraction; the peers stop early near a critical point
 
 
 class Verdict(NamedTuple):
@@ -60,22 +61,29 @@ def race(
 
 
 def speed_line(
-    work: str, against: str, ours: float, theirs: float, floor: float, goal: float | None = None
+    work: str,
+    against: str,
+    ours: float,
+    theirs: float,
+    floor: float | None,
+    goal: float | None = None,
 ) -> Line:
     ratio = theirs / ours
     return Line(
         work,
-        f"{figures(ratio)}×" if floor >= 1 else f"{figures(1 / ratio)}× as long",
+        f"{figures(ratio)}×" if floor is None or floor >= 1 else f"{figures(1 / ratio)}× as long",
         _target(floor),
-        bool(ratio >= floor),
+        floor is None or bool(ratio >= floor),
         against=against,
-        goal="" if goal is None else _target(goal),
+        goal=_target(goal),
         warm=f"{duration(ours)} / {duration(theirs)}",
         numbers={"ratio": ratio, "floor": floor, "goal": goal},
     )
 
 
-def _target(ratio: float) -> str:
+def _target(ratio: float | None) -> str:
+    if ratio is None:
+        return ""
     return f"{ratio:g}×" if ratio > 1 else "faster" if ratio == 1 else f"within {1 / ratio:g}×"
 
 
@@ -92,6 +100,40 @@ def within(
         return Verdict(np.mean(~(apart < tolerance)), is_lost.mean(), f"within {apart.max():.0e}")
 
     return judge
+
+
+def by_gibbs_energy(
+    ln_gamma: Callable[[np.ndarray], Any],
+    z: np.ndarray,
+    ours: Any,
+    beta: np.ndarray,
+    peer_x: np.ndarray,
+) -> Verdict:
+    """Of two flashes that differ, the one of higher Gibbs energy has failed.
+
+    The peer gives two phases, of which the second has the fraction `beta`.
+    """
+    fraction, x = np.asarray(ours.fraction)[: len(z)], np.asarray(ours.x)[: len(z)]
+    peer_fraction = np.stack([1 - beta, beta], axis=-1)
+    imbalance = np.abs(np.einsum("sk,ski->si", peer_fraction, peer_x) - z).max(axis=1)
+    is_physical = (imbalance < 1e-6) & (beta >= 0) & (beta <= 1) & (peer_x > 0).all(axis=(1, 2))
+    peer_fraction[~is_physical] = 0
+    x, peer_x = (
+        np.where(share[..., None] > 0, phases, np.nan)
+        for share, phases in ((fraction, x), (peer_fraction, peer_x))
+    )
+
+    def gibbs(fraction: np.ndarray, x: np.ndarray) -> np.ndarray:
+        x = np.where(np.isnan(x), z[:, None], x)
+        return np.einsum("sk,ski->s", fraction, x * (np.log(x) + np.asarray(ln_gamma(x))))
+
+    # How far any phase of either is from the nearest of the other's.
+    gaps = np.abs(x[:, :, None] - peer_x[:, None]).max(axis=-1)
+    apart = np.fmax(*(np.fmax.reduce(np.fmin.reduce(gaps, axis), 1) for axis in (1, 2)))
+    differ = apart > _SAME_PHASE
+    is_higher = gibbs(fraction, x) > gibbs(peer_fraction, peer_x) + 1e-12
+    we_failed, they_failed = differ & is_higher, ~is_physical | (differ & ~is_higher)
+    return Verdict(we_failed.mean(), they_failed.mean(), f"the rest within {_SAME_PHASE:.0e}")
 
 
 def mapped(function: Callable[..., Any], *arrays: np.ndarray) -> Callable[[], Any]:

@@ -44,7 +44,7 @@ def on_selected(
         # Spare places repeat the last selected state. A scatter would be far slower on CPU.
         wanted = jnp.minimum(index * width + jnp.arange(1, width + 1), count)
         chosen = _first_to_reach(rank, wanted.astype(rank.dtype))
-        results = function(*jax.tree.map(lambda array: _take(array, chosen), inputs))
+        results = function(*jax.tree.map(lambda array: _repeated(array, states, chosen), inputs))
         return jax.tree.map(
             lambda old, new: lax.dynamic_update_slice_in_dim(old, new, index * width, -1),
             packed,
@@ -104,9 +104,12 @@ def _first_to_reach(rank: jax.Array, wanted: jax.Array) -> jax.Array:
     return lax.scan(halve, jnp.zeros_like(wanted), steps, unroll=4)[0]
 
 
-def _take(array: jax.Array, states: jax.Array) -> jax.Array:
-    if array.shape[-1] == 1:
+def _repeated(array: jax.Array, states: int, chosen: jax.Array) -> jax.Array:
+    """The `chosen` states of an array, were it repeated until it had so many."""
+    if (own := array.shape[-1]) == 1:
         return array
-    return jnp.take(
-        array, lax.rem(states, jnp.asarray(array.shape[-1], states.dtype)), axis=-1, mode="clip"
-    )
+    return _take(array, chosen if own == states else lax.rem(chosen, np.int32(own)))
+
+
+def _take(array: jax.Array, states: jax.Array) -> jax.Array:
+    return jnp.take(array, states, axis=-1, mode="clip")

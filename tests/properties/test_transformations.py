@@ -92,3 +92,26 @@ def test_a_system_can_be_made_inside_a_trace():
         return jt.bubble_pressure(jt.system(["water"], "ideal"), [1.0], T).P
 
     assert_allclose(jax.jit(pressure)(373.124), 101325, rtol=1e-4)
+
+
+@pytest.mark.slow
+def test_a_mapped_flash_is_the_plain_one_bit_for_bit(lle):
+    z = np.random.default_rng(0).dirichlet([0.4, 2, 5], 100)
+    z[7], T = np.nan, np.linspace(280, 320, 5)
+    over_T = jax.vmap(jt.flash, (None, None, 0))
+    mapped = jax.jit(jax.vmap(over_T, (None, 0, None)))(lle, z, T)
+    assert set(mapped.reason[7]) == {"invalid_input"}
+    plain = jt.flash(lle, np.delete(z, 7, 0)[:, None], T)
+    assert 0.2 < np.mean(plain.fraction[..., 1] > 0) < 0.8
+    for found, expected in zip(*map(jax.tree.leaves, (mapped, plain)), strict=True):
+        np.testing.assert_array_equal(np.delete(found, 7, 0), expected)
+
+
+@pytest.mark.slow
+def test_a_stack_is_flashed_as_each_of_its_systems_is(lle):
+    name, value = next(iter(lle.parameters.items()))
+    systems = [lle.with_parameters({name: value * factor}) for factor in (0.8, 1.0, 1.2)]
+    z = np.random.default_rng(0).dirichlet([0.4, 2, 5], 50)
+    stacked = jax.vmap(lambda system: jt.flash(system, z, 293.15).x)(jt.stack(systems))
+    assert_allclose(stacked, [jt.flash(system, z, 293.15).x for system in systems], 0, 1e-9)
+    assert np.abs(stacked[0] - stacked[2]).max() > 1e-3

@@ -1,0 +1,39 @@
+"""A part of `python -m benchmarks mixtures`, on other seeds."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from tests.support.many import activities, hard_feeds, judge, lowest_point, random_mixture
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize(
+    ("model", "count", "seeds"),
+    [
+        ("unifac", 8, (0, 1, 2)),
+        ("nrtl with solids", 5, (5, 6, 7)),
+        ("vdw2", 4, (67, 68, 69)),
+        ("vdw2", 8, (20, 21)),
+    ],
+)
+def test_no_random_search_finds_a_phase_that_the_flash_missed(model, count, seeds):
+    counts = Counter()
+    for seed in seeds:
+        mixture = random_mixture(model, count, seed)
+        counts += judge(mixture, hard_feeds(mixture, 200, seed), seed, starts=40)[0]
+    assert counts["wrong"] == 0
+    assert counts["ok"] + counts["too_many_liquids"] == counts["feeds"]
+    assert min(counts[f"{phases} phases"] for phases in (1, 2, 3)) > 10
+
+
+def test_the_random_search_finds_the_phase_that_a_split_feed_lacks():
+    mixture = random_mixture("unifac", 8, 0)
+    z = np.random.default_rng(0).dirichlet(np.ones(8), 100)
+    is_split = (np.asarray(mixture.flash(z).fraction) > 0).sum(axis=1) > 1
+    ln_activity, _ = activities(mixture, ["liquid"], np.ones((100, 1)), z[:, None])
+    heights, _ = lowest_point(mixture, ln_activity[:, 0], z[:, None], seed=0)
+    assert 10 < is_split.sum() < 90
+    assert np.array_equal(heights < -1e-9, is_split)
