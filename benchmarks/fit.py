@@ -63,7 +63,7 @@ def pressures() -> list[Line]:
             found.append((gammas[0] * ideal[0] + gammas[1] * ideal[1]) / P - 1)
         return found
 
-    return binary("60 pressures", jt.Measurements("bubble_pressure", P, x=x, T=T), residuals)
+    return binary("60 pressures", jt.Measurements("bubble_pressure", P, x=x, T=T), residuals, None)
 
 
 def boiling_points() -> list[Line]:

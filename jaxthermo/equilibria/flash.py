@@ -3,8 +3,9 @@
 1. Start with the feed as one liquid.
 2. Test the present phases' tangent plane: first each ideal phase, then by `stability` any liquid.
 3. If nothing lies below the plane, the split is final.
-4. Otherwise add that phase with no material, and minimise the Gibbs energy by `gibbs`. A phase
-   may vanish on the way, and two liquids that have become alike are merged.
+4. Otherwise add that phase with no material, and minimise the Gibbs energy: for the first split by
+   `two_phase`, and for what that leaves and any later one by `gibbs`. A phase may vanish on the
+   way, and two liquids that have become alike are merged.
 5. Go back to 2. A state that has not converged goes on minimising instead.
 
 Derivatives come from `flash_equations`, at the answer alone.
@@ -84,7 +85,7 @@ def flash(
 
 
 def _search(candidates: Candidates, start: Split, selected: Scalar, with_shortcut: bool) -> _Round:
-    ideal = len(candidates.ideal)
+    ideal, width = len(candidates.ideal), width_for(len(start.fraction) * len(candidates.z) ** 2)
 
     def next_round(carry: tuple[_Round, jax.Array]) -> tuple[_Round, jax.Array]:
         state, rounds = carry
@@ -115,10 +116,7 @@ def _search(candidates: Candidates, start: Split, selected: Scalar, with_shortcu
                 lambda: _first_split(candidates, outcome, seeded, phase, trial, grows),
                 lambda: (outcome, seeded, goes_on),
             )
-        minimise, width = (
-            partial(minimise_gibbs, max_steps=steps),
-            width_for(4 * len(trial.ln_K) ** 2),
-        )
+        minimise = partial(minimise_gibbs, max_steps=steps)
         outcome = on_selected(minimise, is_due, (candidates, seeded), outcome, width)
         split, potential, converged = outcome
         return _Round(_merged(split, ideal), potential, ~goes_on, converged), rounds + 1

@@ -9,6 +9,7 @@ The unknowns are ln K_i = ln(y_i / x_i), where y is the new phase and x what is 
 4. Keep the new point if its Gibbs energy is lower. Otherwise try 0.3 of the step.
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
@@ -22,7 +23,7 @@ from jaxthermo.equilibria.stability import Trial
 from jaxthermo.equilibria.tangent import jacobian_of
 from jaxthermo.models.slopes import with_slopes
 from jaxthermo.numerics.anderson import History
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec, total
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec, smallest, total
 from jaxthermo.numerics.linear import solve
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import TOLERANCE
@@ -49,6 +50,7 @@ class _Iteration(NamedTuple):
     ln_K: Vector  # of the lowest point so far
     lowest: Scalar
     step: Vector
+    shares: Vector
     pair: Pair  # at the latest point
 
 
@@ -62,13 +64,15 @@ def split_in_two(
 
     def go(state: _Iteration, steps: jax.Array) -> tuple[_Iteration, None]:
         is_due, width = selected & ~state.pair.converged, width_for(2 * len(zeros))
-        inputs = candidates, place, state.pair.split.fraction, *state[:3]
+        inputs = candidates, place, *state[:4]
         return on_selected(partial(_iterated, *steps), is_due, inputs, state, width), None
 
     zeros = jnp.zeros_like(trial.ln_K)
     # At the trial's own ln K the new phase has no material, and it gains some as all K rise.
-    feed = _unsplit(jnp.stack([zeros[0] + 1, zeros[0]]), zeros)
-    start = _Iteration(trial.ln_K, feed_gibbs, zeros - trial.distance[None], feed)
+    shares = jnp.stack([zeros[0] + 1, zeros[0]])
+    start = _Iteration(
+        trial.ln_K, feed_gibbs, zeros - trial.distance[None], shares, _unsplit(shares, zeros)
+    )
     return lax.scan(go, start, jnp.array(_GOES_OF_A_FEW if len(zeros) <= _FEW else _GOES))[0].pair
 
 
@@ -76,86 +80,114 @@ def _unsplit(shares: Vector, zeros: Vector) -> Pair:
     return Pair(Split(shares, jnp.stack([zeros, zeros])), zeros, zeros[0] + jnp.inf, zeros[0] > 0)
 
 
+class _Phases(NamedTuple):
+    """The two phases' models, which are worked out as one block of twice the states."""
+
+    candidates: Candidates
+    place: Scalar  # of the new one among the candidates
+    of_both: Callable[[Vector], Vector]
+
+    @classmethod
+    def of(cls, candidates: Candidates, place: Scalar) -> "_Phases":
+        def doubled(array: jax.Array) -> jax.Array:
+            return array if array.shape[-1] == 1 else jnp.tile(array, 2)
+
+        return cls(candidates, place, jax.tree.map(doubled, candidates.ln_gamma))
+
+    @property
+    def is_ideal(self) -> Scalar:
+        return self.place < len(self.candidates.ideal)
+
+    def ln_gamma(self, x: Matrix) -> Matrix:
+        old, new = jnp.split(stored(self.of_both(jnp.hstack([*x]))), 2, axis=-1)
+        for phase, fixed in enumerate(self.candidates.ideal):
+            new = choose(self.place == phase, fixed, new)
+        return jnp.stack([old, new])
+
+    def slopes(self, x: Matrix) -> tuple[Matrix, Matrix]:
+        old, new = jnp.split(stored(with_slopes(self.of_both, jnp.hstack([*x]))[1]), 2, axis=-1)
+        return old, choose(self.is_ideal, 0 * new, new) if len(self.candidates.ideal) else new
+
+
+class _Division(NamedTuple):
+    """Of the feed. It is used up exactly, even while the `shares` are not yet the root."""
+
+    shares: Vector
+    split: Split
+    K: Matrix  # each phase's amounts over the feed's and over its share
+    x: Matrix
+    weight: Vector  # x y / z
+    per_spread: Scalar  # times the weight, the new share's slopes by ln K; 0 with one phase
+
+    @classmethod
+    def of(cls, z: Vector, ln_K: Vector, ratio: Vector, shares: Vector) -> "_Division":
+        mean = stored(shares[:1] + shares[1:] * ratio)
+        K = stored(jnp.stack([jnp.ones_like(ratio), ratio]) * (1 / mean)[None])
+        sums = stored(matvec(K, z))
+        of_each = jnp.stack([jnp.zeros_like(ln_K), ln_K]) - log(mean)[None] - log(sums)[:, None]
+        per_spread = jnp.where(smallest(shares) > 0, 1 / dot(z, (K[1] - K[0]) ** 2), 0.0)
+        x, weight = z[None] * K * (1 / sums)[:, None], z * K[0] * K[1]
+        split = Split(shares * sums, stored(of_each))
+        return cls(shares, split, K, stored(x), stored(weight), stored(per_spread))
+
+    def newton(self, phases: _Phases, residual: Vector) -> Vector:
+        (old, new), apart = phases.slopes(self.x), self.K[1] - self.K[0]
+        by_share = stored(matvec(old, self.x[0] * apart) - matvec(new, self.x[1] * apart))
+        slopes = self.shares[1:, None] * old + self.shares[:1, None] * new
+        slopes += by_share[:, None] * self.per_spread[None, None]
+        return solve(jacobian_of(slopes, self.weight), residual)
+
+    def downhill(self, residual: Vector) -> Vector:
+        """Minus the Gibbs energy's gradient by ln K; with one phase, that of the other's height."""
+        mixing = jnp.where(self.per_spread > 0, self.shares[0] * self.shares[1], 1.0)
+        by_share = stored(self.per_spread * dot(self.weight, residual))
+        return self.weight * (mixing[None] * residual + by_share[None])
+
+
 def _iterated(
     steps: jax.Array,
     substitutions: jax.Array,
     candidates: Candidates,
     place: Scalar,
-    shares: Vector,
     ln_K: Vector,
     lowest: Scalar,
     step: Vector,
+    shares: Vector,
 ) -> _Iteration:
-    z, is_ideal = candidates.z, place < len(candidates.ideal)
-
-    # Both phases are worked out as one block of twice the states.
-    of_both = jax.tree.map(
-        lambda one: one if one.shape[-1] == 1 else jnp.tile(one, 2), candidates.ln_gamma
-    )
-
-    def ln_gamma_of(x: Matrix) -> Matrix:
-        old, new = jnp.split(stored(of_both(jnp.hstack([*x]))), 2, axis=-1)
-        for phase, fixed in enumerate(candidates.ideal):
-            new = choose(place == phase, fixed, new)
-        return jnp.stack([old, new])
-
-    def slopes_of(x: Matrix) -> tuple[Matrix, Matrix]:
-        old, new = jnp.split(stored(with_slopes(of_both, jnp.hstack([*x]))[1]), 2, axis=-1)
-        return old, choose(is_ideal, 0 * new, new) if len(candidates.ideal) else new
+    z, phases = candidates.z, _Phases.of(candidates, place)
 
     def advance(carry: _Carry) -> _Carry:
         state, history, count = carry
         ln_K = stored(state.ln_K + state.step)
         ratio = stored(jnp.exp(ln_K))
-        shares, is_balanced = balanced(z, ratio, state.pair.split.fraction, state.pair.converged)
-        spread = stored(shares[:1] + shares[1:] * ratio)
-        K = stored(jnp.stack([jnp.ones_like(ratio), ratio]) * (1 / spread)[None])
-        sums = stored(matvec(K, z))
-        x = stored(z[None] * K * (1 / sums)[:, None])
-        ln_gamma = ln_gamma_of(x)
+        shares, is_balanced = balanced(z, ratio, state.shares, state.pair.converged)
+        division = _Division.of(z, ln_K, ratio, shares)
+        ln_gamma = phases.ln_gamma(division.x)
+        potential = stored(total(shares[:, None] * division.K * (division.split.ln_K + ln_gamma)))
         image = ln_gamma[0] - ln_gamma[1]
-
-        # These phases use the feed up exactly, even if the fractions are not yet the root.
-        ln_K_of_each = (
-            jnp.stack([jnp.zeros_like(ln_K), ln_K]) - log(spread)[None] - log(sums)[:, None]
-        )
-        split = Split(shares * sums, stored(ln_K_of_each))
-        potential = stored(total(shares[:, None] * K * (split.ln_K + ln_gamma)))
         residual, gibbs = stored(image - ln_K), stored(dot(z, potential))
-        weight = stored(z * K[0] * K[1])
+
         converged = is_balanced & (stored(largest(jnp.abs(residual))) < _TOLERANCE)
-
-        apart, mixing = stored(K[1] - K[0]), shares[0] * shares[1]
-        per_spread = stored(jnp.where(mixing > 0, 1 / dot(z, apart**2), 0.0))
-        by_ln_K = stored(weight * per_spread[None])  # the new phase's fraction's
-
-        def newton() -> Vector:
-            old, new = slopes_of(x)
-            by_fraction = stored(matvec(old, x[0] * apart) - matvec(new, x[1] * apart))
-            slopes = shares[1:, None] * old + shares[:1, None] * new
-            slopes += by_fraction[:, None] * per_spread[None, None]
-            return solve(jacobian_of(slopes, weight), residual)
-
         is_lower = converged | (stored(state.lowest + rounding_of(z, potential) - gibbs) >= 0)
         # A liquid that has taken all of the feed is the feed again.
-        is_lower &= (mixing > 0) | is_ideal
+        is_lower &= (smallest(shares) > 0) | phases.is_ideal
+
+        newton = partial(division.newton, phases, residual)
         if history is None:
             step = jnp.where(count < substitutions, residual, newton())
         else:
-            step, history = history.extrapolated(image, residual, weight, is_lower)
+            step, history = history.extrapolated(image, residual, division.weight, is_lower)
             step = lax.cond(count < substitutions, lambda: step, newton)
-        downhill = weight * jnp.where(mixing > 0, mixing, 1.0)[None] * residual
-        downhill += by_ln_K * stored(dot(weight, residual))[None]
-        step = _guarded(stored(step), residual, downhill)
+        step = _guarded(stored(step), residual, division.downhill(residual))
         kept = choose(
             is_lower,
             (ln_K, gibbs, jnp.where(converged[None], 0.0, step)),
             (state.ln_K, state.lowest, 0.3 * state.step),
         )
-        pair = Pair(split, potential, gibbs, converged & is_lower)
-        return _Iteration(*kept, pair), history, count + 1
+        pair = Pair(division.split, potential, gibbs, converged & is_lower)
+        return _Iteration(*kept, shares, pair), history, count + 1
 
-    start = _Iteration(ln_K, lowest, step, _unsplit(shares, jnp.zeros_like(z)))
+    start = _Iteration(ln_K, lowest, step, shares, _unsplit(shares, jnp.zeros_like(z)))
     return lax.while_loop(
         lambda carry: ~jnp.all(carry[0].pair.converged) & (carry[2] < steps),
         advance,

@@ -34,6 +34,11 @@ class Batch(NamedTuple):
         return self.search_block or (256 if max(map(math.prod, self.cores)) <= 6 else 64)
 
     @property
+    def untuned_block(self) -> int:
+        """Longer blocks make up for the overheads that our own compiler options would remove."""
+        return self.search_block or 4 * self.block
+
+    @property
     def chunk(self) -> int:
         """States per call: enough to hide its cost. Even a call for one state fills them all."""
         if not on_cpu():
@@ -47,13 +52,30 @@ def run_block(kernel: Kernel, parameters: Any, rows: Sequence[jax.Array]) -> Any
     return jax.tree.map(lambda array: jnp.moveaxis(array, -1, 0), outputs)
 
 
+def run_every_block(
+    kernel: Kernel, block: int, parameters: Any, inputs: Sequence[Any], batch: Batch
+) -> Any:
+    """Outputs with a row for each state or, if the kernel gives no more, for each block."""
+    size = math.prod(batch.shape)
+    rows = [
+        jnp.broadcast_to(array.astype(float), batch.shape + core).reshape(size, *core)
+        for array, core in zip(inputs, batch.cores, strict=True)
+    ]
+    if size <= block:
+        return run_block(kernel, parameters, rows)
+    outputs = lax.map(partial(run_block, kernel, parameters), [_cut(one, block) for one in rows])
+    return jax.tree.map(lambda array: array.reshape(-1, *array.shape[2:])[:size], outputs)
+
+
+def _cut(rows: jax.Array, block: int) -> jax.Array:
+    padding = [(0, -len(rows) % block)] + [(0, 0)] * (rows.ndim - 1)
+    return jnp.pad(rows, padding, constant_values=jnp.nan).reshape(-1, block, *rows.shape[1:])
+
+
 def run_leading_blocks(
     kernel: Kernel, block: int, parameters: Any, rows: Sequence[jax.Array], count: jax.Array
 ) -> Any:
-    """Outputs for the first `count` blocks. The count is data, so one program serves any.
-
-    An output has a row for each state or, if the kernel gives it no more, for each block.
-    """
+    """Likewise, for the first `count` blocks. The count is data, so one program serves any."""
 
     def run(index: jax.Array | int) -> Any:
         here = [

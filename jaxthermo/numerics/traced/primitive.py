@@ -14,7 +14,7 @@ import jax.numpy as jnp
 from jax.extend.core import Primitive
 from jax.interpreters import ad, batching, mlir
 
-from jaxthermo.numerics.blocks import Batch, Kernel, Shape
+from jaxthermo.numerics.blocks import Batch, Kernel, Shape, run_every_block
 from jaxthermo.numerics.packing import Layout
 from jaxthermo.numerics.traced import handover
 from jaxthermo.numerics.traced.runs import Run, in_line
@@ -35,11 +35,20 @@ def run_traced(
     name: str, kernel: Kernel, parameters: Any, inputs: Sequence[Any], batch: Batch
 ) -> Any:
     """Outputs for a whole batch, in a form that the user's `jit`, `vmap` and `grad` accept."""
+    if _is_sharded(parameters, inputs):
+        # JAX's own operations know how to be shared out among devices.
+        rows = run_every_block(kernel, batch.untuned_block, parameters, inputs, batch)
+        return jax.tree.map(lambda array: array.reshape(batch.shape + array.shape[1:]), rows)
     task = Value(Origin(name, kernel, Layout.of(parameters), batch._replace(shape=())))
     known = signature(task.origin)
     run = Run(task, batch.shape, (batch.shape,) * len(task.gives))
     arrays = [*compress(jax.tree.leaves(parameters), known.reads), *inputs]
     return known.structure.unflatten(_applied(run, arrays))
+
+
+def _is_sharded(*trees: Any) -> bool:
+    meshes = [jax.typeof(leaf).sharding.mesh for leaf in jax.tree.leaves(trees)]
+    return any(mesh.size > 1 for mesh in (jax.sharding.get_abstract_mesh(), *meshes))
 
 
 @partial(jax.jit, static_argnums=0, inline=True)
@@ -48,9 +57,7 @@ def _applied(run: Run, arrays: Sequence[jax.Array]) -> list[jax.Array]:
         jax.lax.broadcast_to_rank(array.astype(float), len(run.shape) + len(port.core))
         for array, port in zip(arrays, run.task.takes, strict=True)
     ]
-    # JAX's own operations know how to be shared out among devices.
-    is_sharded = any(not jax.typeof(array).sharding.mesh.empty for array in arrays)
-    return in_line(run, *arrays) if is_sharded else _OVER_STATES.bind(*arrays, run=run)
+    return _OVER_STATES.bind(*arrays, run=run)
 
 
 def _eagerly(*arrays: jax.Array, run: Run) -> list[jax.Array]:

@@ -1,18 +1,16 @@
 """A task over a batch of states, as a loop over blocks inside a JAX program."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import compress
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 
-from jaxthermo.numerics.blocks import Shape, run_block
+from jaxthermo.numerics.blocks import Batch, Shape, run_every_block
 from jaxthermo.numerics.traced.tasks import Mask, Task, Value, Widths, merged, negated
 
 
@@ -69,27 +67,15 @@ class Blockwise:
 
 
 def in_line(run: Run, *arrays: jax.Array) -> list[jax.Array]:
-    """As part of the user's program. JAX can transform this by itself."""
-    batch = run.task.origin.batch
-    # Longer blocks make up for the overheads that our own compiler options would remove.
-    return in_blocks(run, batch.search_block or 4 * batch.block, arrays)
+    """As part of the user's program."""
+    return in_blocks(run, run.task.origin.batch.untuned_block, arrays)
 
 
 def in_blocks(run: Run, block: int, arrays: Sequence[jax.Array]) -> list[jax.Array]:
-    if not (size := math.prod(run.shape)):
+    if not math.prod(run.shape):
         return [jnp.zeros(like.shape, like.dtype) for like in run.likes]
     kernel = Blockwise.of(run, arrays)
-    shared, inputs = kernel.split(arrays)
-    rows = [
-        jnp.broadcast_to(array, run.shape + core).reshape(size, *core)
-        for array, core in zip(inputs, kernel.cores, strict=True)
-    ]
-    each: Callable[..., Any] = partial(run_block, kernel, shared)
-    if size <= block:
-        outputs = each(rows)
-    else:
-        blocks = lax.map(each, [_cut(array, block) for array in rows])
-        outputs = [array.reshape(-1, *array.shape[2:])[:size] for array in blocks]
+    outputs = run_every_block(kernel, block, *kernel.split(arrays), Batch(run.shape, kernel.cores))
     return [added_up(run.shape, *pair) for pair in zip(outputs, run.likes, strict=True)]
 
 
@@ -101,8 +87,3 @@ def added_up(shape: Shape, rows: Any, like: Any) -> Any:
         return rows.sum(axis=0).reshape(like.shape)
     axes = tuple(axis for axis, length in enumerate(shape) if like.shape[axis] != length)
     return rows.reshape(shape + rows.shape[1:]).sum(axis=axes, keepdims=True)
-
-
-def _cut(rows: jax.Array, block: int) -> jax.Array:
-    padding = [(0, -len(rows) % block)] + [(0, 0)] * (rows.ndim - 1)
-    return jnp.pad(rows, padding, constant_values=jnp.nan).reshape(-1, block, *rows.shape[1:])
