@@ -37,7 +37,6 @@ THRESHOLD = 1e-12  # a distance closer to zero may be rounding, and would split 
 # Both searches run in goes, so that the many easy states do not wait for the few hard ones.
 _NEWTON_STEPS = (3, 100)
 _FIRST_STEPS = 4  # of substitution, in which most feeds that split show it
-_STRAGGLERS = 1 / 16  # of the states, which are then begun again, with those that have leads
 
 
 class Trial(NamedTuple):
@@ -114,8 +113,7 @@ class _Test(NamedTuple):
         is_worth_a_try = self.roughly & (len(plane.z) > MOST_SURVEYED)
         efforts = Effort(
             steps=jnp.array([jnp.where(is_worth_a_try, _FIRST_STEPS, 0), jnp.inf, jnp.inf]),
-            stragglers=jnp.array([0.0, _STRAGGLERS, 0.0]),
-            follows_leads=jnp.array([False, False, True]),
+            is_thorough=jnp.array([False, False, True]),
         )
         return lax.scan(go, (otherwise, ~selected), efforts)[0][0]
 

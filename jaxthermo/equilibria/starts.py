@@ -1,11 +1,10 @@
-"""The starts of a stability test that need no grid (Michelsen 1982).
-
-Those that find most new phases come first.
+"""Where the stability test's substitutions start (Michelsen 1982). The likeliest come first.
 
 - The ideal gas, or the ideal solution.
-- For a fluid, each known phase condensed whole, and boiled whole. Next to an azeotrope or a pure
+- For a fluid, each known phase boiled whole, and condensed whole. Next to an azeotrope or a pure
   component, the other density is the stable one over so few compositions that no grid meets it.
-- With too many components for a grid: each two known phases mixed, and each component nearly pure.
+- With more than three components: each of them nearly pure, and each two known phases mixed. Where
+  those starts are slow, the Gibbs energy may have more minima, and a coarse grid adds five.
 """
 
 import math
@@ -14,11 +13,12 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import lax
 
-from jaxthermo.equilibria.survey import MOST_SURVEYED
+from jaxthermo.equilibria.survey import MOST_SURVEYED, promising_points, start_count
 from jaxthermo.equilibria.tangent import TangentPlane
 from jaxthermo.models.eos.fluid import LIQUID, VAPOR, Fluid
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, largest, matvec, total
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, largest, matvec, total, transpose
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.storage import stored
 
@@ -36,36 +36,43 @@ class Starts(NamedTuple):
     wanted: Vector  # each start's place; -1 for one that this state does not need
 
     @classmethod
-    def of(cls, plane: TangentPlane, known: Matrix) -> "Starts":
-        K, has_corners = stored(jnp.exp(known)), len(plane.z) > MOST_SURVEYED
+    def of(cls, plane: TangentPlane, known: Matrix, is_thorough: Scalar | bool) -> "Starts":
+        K, is_many = stored(jnp.exp(known)), len(plane.z) > MOST_SURVEYED
         is_known, always = matvec(K, plane.z) > 0.5, jnp.ones_like(plane.z[:1], bool)
         ln_z = log(jnp.maximum(plane.z, _TINY))
-        traces = stored(math.log(_TRACE) - jnp.where(plane.z > 0, ln_z, 0.0))
-        is_corner, on_vapor = plane.z > 0, []
+        pure = stored(jnp.where(plane.z > 0, -ln_z, 0.0))
+        traces, is_corner = pure + math.log(_TRACE), plane.z > 0
+        on_vapor: tuple[int, ...] = ()
         if isinstance(fluid := plane.ln_gamma, Fluid):
-            # A denser phase would hold more of what attracts most.
-            x = jnp.where(is_known[:, None], plane.z[None] * K, plane.z[None])
-            enriched = known + _CONDENSING * jax.vmap(fluid.affinity)(stored(x))
-            groups = [(plane.potential[None], always), (enriched, is_known), (known, is_known)]
-            on_vapor = [0, *range(1 + len(known), 1 + 2 * len(known))]
+            groups = [(plane.potential[None], always), (known, is_known), (known, is_known)]
+            on_vapor = (0, *range(1 + len(known), 1 + 2 * len(known)))
+            if not is_many:
+                # A denser phase would hold more of what attracts most.
+                x = jnp.where(is_known[:, None], plane.z[None] * K, plane.z[None])
+                groups.append((known + _CONDENSING * jax.vmap(fluid.affinity)(stored(x)), is_known))
         else:
             ln_activity = stored(ln_z + plane.potential)
             is_most_active = ln_activity == largest(ln_activity)[None]
             is_most_active &= total(is_most_active.astype(float))[None] == 1
-            most_active = jnp.where(is_most_active, -ln_z, traces)
+            most_active = jnp.where(is_most_active, pure, traces)
             groups = [(most_active[None], always), (plane.potential[None], always)]
             is_corner &= ~is_most_active
-        if has_corners and len(known) > 1:
+        if is_many:
             first, second = np.triu_indices(len(known), 1)
             groups.append((log(K[first] + K[second]), is_known[first] & is_known[second]))
+            none = jnp.zeros((start_count(len(pure)), *pure.shape))
+            w = lax.cond(is_thorough, lambda: promising_points(plane, known), lambda: none)
+            groups.append((pure[None] + log(w + _TRACE), is_thorough & (largest(transpose(w)) < 1)))
         listed, flags = zip(*groups, strict=True)
-        is_wanted = jnp.concatenate([*flags, *[is_corner] * has_corners])
+        is_wanted = jnp.concatenate([*flags, *[is_corner] * is_many])
         wanted = jnp.where(is_wanted, jnp.arange(len(is_wanted))[:, None], -1.0)
-        return cls(stored(jnp.concatenate(listed)), tuple(on_vapor), traces, stored(wanted))
+        return cls(stored(jnp.concatenate(listed)), on_vapor, traces, stored(wanted))
 
     @classmethod
     def places(cls, plane: TangentPlane, known: Matrix) -> int:
-        return len(jax.eval_shape(lambda *both: cls.of(*both).wanted, plane, known))
+        return len(
+            jax.eval_shape(lambda plane, known: cls.of(plane, known, False).wanted, plane, known)
+        )
 
     def next_after(self, place: Scalar) -> Scalar:
         """Infinite if there is none."""

@@ -2,11 +2,12 @@
 
 Each state walks through its own `starts`, one after another, so that none waits for another's.
 
-1. Find the height of the composition above the tangent plane.
-2. Take for the next ln K the one that would be on the plane if gamma stayed the same. In a flat
-   valley every second step is lengthened, and the next comes back to the valley's floor.
+1. Find the height of the composition above the tangent plane. If it has risen, go back and take a
+   shorter step.
+2. The plain step is to the ln K that would be on the plane if gamma stayed the same. It is
+   shortened in a narrow valley, and in a flat one every second one is lengthened.
 3. Drop the start once it is in the bowl of a known phase, or at rest above the plane.
-4. A start that gets below the plane, goes uphill or is slow becomes a lead for Newton's method.
+4. A start that gets below the plane, or that is slow, becomes a lead for Newton's method.
 
 Distances between compositions are relative entropies, which are an ideal solution's heights.
 """
@@ -28,10 +29,13 @@ from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.storage import stored
 
 _PATIENCE = 20  # steps from one start, which cost about as much as Newton's method does
+_BRISK = 5  # steps; if every start ends sooner, the mixture is too near ideal to hide a minimum
+_WORTH = 2.0  # times the plain step; a step lengthened by less gains less than the next one loses
 _LONGEST_STEP = 1.0  # in ln K, of a lengthened step; a longer one would throw the traces about
-_NEAR = 0.3  # to a known phase; from further off, its bowl could hide another minimum
+_NEAR = 0.3  # to a known phase and back; from further off, its bowl could hide another minimum
 _FLAT = 0.01  # of an ideal solution's curvature; so could a flatter bowl
 _CURVED = 0.4  # of its mean curvature; and so could one that is flatter than this at its bottom
+_STIFF = 1.3  # of an ideal solution's curvature; beyond it a plain step overshoots a narrow valley
 _ASKEW = 1.5  # of the squared gradient that points away; a valley's side would hide its flat floor
 _SAME_LEAD = 0.01  # of the way to a known phase; or each start would follow the same flat valley
 _AT_REST = 1e-3  # of the height; a step that gains more may be on its way below the plane
@@ -44,19 +48,22 @@ _DROPPED, _A_LEAD = -1.0, -2.0  # in the place of a count of steps
 
 
 class Effort(NamedTuple):
-    """A state that needs more is left unfinished. Its answer is the same whenever it gets one."""
+    """A state that needs more is left unfinished."""
 
     steps: jax.Array
-    stragglers: jax.Array  # the share of the states that the others do not wait for
-    follows_leads: jax.Array
+    is_thorough: jax.Array  # if not, a state's first slow start ends its walk
 
 
 class _Point(NamedTuple):
-    place: Scalar  # of its start; infinite after the last
+    """The lowest so far from the present start."""
+
+    place: Scalar  # of that start; infinite after the last
     steps: Scalar  # from there
     ln_K: Vector
+    gradient: Vector
     height: Scalar
     steepness: Scalar  # the squared gradient
+    length: Scalar  # of the next step, over the plain one's
 
 
 class _Walk(NamedTuple):
@@ -70,15 +77,19 @@ def walked(
     plane: TangentPlane, known: Matrix, effort: Effort, *, deepest: bool
 ) -> tuple[Leads, Scalar]:
     """The leads, and whether they are all. Unless `deepest`, one below the plane is enough."""
-    starts, known_x = Starts.of(plane, known), stored(plane.z[None] * jnp.exp(known))
-    zeros = jnp.zeros_like(plane.z)
+    starts, known_x = (
+        Starts.of(plane, known, effort.is_thorough),
+        stored(plane.z[None] * jnp.exp(known)),
+    )
+    zeros, patience = jnp.zeros_like(plane.z), jnp.where(effort.is_thorough, _PATIENCE, _BRISK)
 
     def goes_on(point: _Point, count: jax.Array) -> jax.Array:
-        walking = jnp.sum(point.place < jnp.inf)
-        return (walking > effort.stragglers * len(point.place)) & (count < effort.steps)
+        return jnp.any(point.place < jnp.inf) & (count < effort.steps)
 
     def step(latest: Vector, now: tuple[_Point, jax.Array]) -> tuple[_Point, jax.Array]:
-        return _stepped(plane, starts, known, known_x, latest, now[0], deepest), now[1] + 1
+        return _stepped(plane, starts, (known, known_x, latest), now[0], patience, deepest), now[
+            1
+        ] + 1
 
     def until_a_lead(walk: _Walk) -> _Walk:
         point, count = lax.while_loop(
@@ -88,7 +99,7 @@ def walked(
         )
         is_lead = point.steps == _A_LEAD
         leads = walk.leads.with_one(jnp.where(is_lead, point.place, -1.0), point.ln_K, point.height)
-        is_last = ~effort.follows_leads | ((not deepest) & (point.height < -CLEARLY_BELOW))
+        is_last = ~effort.is_thorough | ((not deepest) & (point.height < -CLEARLY_BELOW))
         onward = jnp.where(is_last, jnp.inf, starts.next_after(point.place))
         point = point._replace(
             place=jnp.where(is_lead, onward, point.place), steps=jnp.maximum(point.steps, 0)
@@ -96,57 +107,64 @@ def walked(
         latest = choose(is_lead & (point.height < jnp.inf), point.ln_K, walk.latest)
         return _Walk(point, count, leads, latest)
 
-    first = _Point(zeros[0], zeros[0], zeros, zeros[0], zeros[0])
+    first = _Point(zeros[0], zeros[0], zeros, zeros, zeros[0], zeros[0], zeros[0])
     start = _Walk(first, jnp.array(0), Leads.none(len(starts.wanted), zeros), zeros + _NOWHERE)
     end = lax.while_loop(lambda walk: goes_on(walk.point, walk.taken), until_a_lead, start)
     least = smallest(end.leads.heights)
-    are_all = effort.follows_leads | (least == jnp.inf) | ((not deepest) & (least < -CLEARLY_BELOW))
+    are_all = effort.is_thorough | (least == jnp.inf) | ((not deepest) & (least < -CLEARLY_BELOW))
     return end.leads, (end.point.place == jnp.inf) & are_all
 
 
 def _stepped(
     plane: TangentPlane,
     starts: Starts,
-    known: Matrix,
-    known_x: Matrix,
-    latest: Vector,
+    landmarks: tuple[Matrix, Matrix, Vector],
     point: _Point,
+    patience: jax.Array,
     deepest: bool,
 ) -> _Point:
-    is_new, start = point.steps <= 0, stored(starts.ln_K(point.place))
-    ln_K, w = plane.normalised(choose(is_new, start, point.ln_K))
+    (known, known_x, latest), is_new = landmarks, point.steps <= 0
+    onward = point.ln_K - point.length[None] * point.gradient
+    ln_K, w = plane.normalised(choose(is_new, starts.ln_K(point.place), onward))
     ln_gamma = plane.ln_gamma
     if isinstance(ln_gamma, Fluid):
         ln_gamma = ln_gamma.on(stored(starts.branch(point.place)))
     imbalance = stored(ln_K + ln_gamma(w) - plane.potential)
     height = stored(dot(w, imbalance))
     gradient = stored(imbalance - height[None])
-    steepness = stored(dot(w, gradient**2))
+    steepness, longest = stored(dot(w, gradient**2)), stored(largest(jnp.abs(gradient)))
 
     apart = stored(jnp.stack([dot(w, ln_K - one) for one in known]))
     back = stored(jnp.stack([dot(x, one - ln_K) for x, one in zip(known_x, known, strict=True)]))
     is_known = _is_in_a_bowl(height, steepness, stored(-matvec(known_x, gradient)), apart, back)
     is_known |= stored(dot(w, ln_K - latest)) < _SAME_LEAD * jnp.minimum(smallest(apart), 1.0)
-    is_below = height < -CLEARLY_BELOW
-    is_uphill = ~is_below & ~(height <= jnp.where(is_new, jnp.inf, point.height + _ROUNDING))
-    longest = stored(largest(jnp.abs(gradient)))
     is_at_rest = (longest < _SMALL_STEP) & (steepness < _AT_REST * height)
+    is_lower = is_new | (height <= point.height + _ROUNDING)
 
-    # What the last step gained tells the curvature along it, and so how much longer one may be.
-    curvature = 2 * (1 - (point.height - height) / point.steepness)
-    reach = jnp.minimum(REACH * jnp.sqrt(2 * smallest(apart) / steepness), _LONGEST_STEP / longest)
-    length = jnp.fmin(reach, 1 / jnp.maximum(curvature, _FLAT))
-    is_long = (point.steps > 0) & (jnp.floor(point.steps / 2) * 2 == point.steps) & (length > 2)
-    onward = ln_K - stored(jnp.where(is_long, length, 1.0))[None] * gradient
-
-    steps = jnp.where(point.steps < _PATIENCE, jnp.maximum(point.steps, 0) + 1, _A_LEAD)
-    steps = jnp.where(is_at_rest, jnp.where(deepest & (height < _RIVAL), _A_LEAD, _DROPPED), steps)
-    steps = jnp.where(is_below | is_uphill, _A_LEAD, jnp.where(is_known, _DROPPED, steps))
-    steps = stored(jnp.where(point.place < jnp.inf, steps, _DROPPED))
+    going = jnp.where(point.steps < patience, jnp.maximum(point.steps, 0) + 1, _A_LEAD)
+    steps = jnp.where(is_at_rest, jnp.where(deepest & (height < _RIVAL), _A_LEAD, _DROPPED), going)
+    steps = jnp.where(height < -CLEARLY_BELOW, _A_LEAD, jnp.where(is_known, _DROPPED, steps))
+    steps = stored(jnp.where(point.place < jnp.inf, jnp.where(is_lower, steps, going), _DROPPED))
     place = jnp.where(steps == _DROPPED, starts.next_after(point.place), point.place)
-    # The step that went uphill may have leapt a minimum.
-    ahead = choose(steps == _A_LEAD, jnp.where(is_uphill[None], start, ln_K), onward)
-    return _Point(place, steps, ahead, height, steepness)
+
+    length = _length(
+        point,
+        height,
+        jnp.minimum(REACH * jnp.sqrt(2 * smallest(apart) / steepness), _LONGEST_STEP / longest),
+    )
+    shorter = point._replace(length=jnp.minimum(0.3 * point.length, 1.0))
+    kept = choose(is_lower, (ln_K, gradient, height, steepness, length), shorter[2:])
+    return _Point(place, steps, *kept)
+
+
+def _length(before: _Point, height: Scalar, reach: Scalar) -> Scalar:
+    """What the last step gained tells the curvature along it. The first gains mostly by traces."""
+    expected = before.length * before.steepness
+    curvature = 2 * (1 - (before.height - height) / expected) / before.length
+    is_measured = (before.steps > 1) & (expected > 100 * _ROUNDING)
+    longer = jnp.minimum(reach, 1 / jnp.maximum(curvature, _FLAT))
+    length = jnp.where((before.length == 1) & (longer > _WORTH), longer, 1.0)
+    return jnp.where(is_measured, jnp.where(curvature > _STIFF, 1 / curvature, length), 1.0)
 
 
 def _is_in_a_bowl(
@@ -157,9 +175,11 @@ def _is_in_a_bowl(
     Its height and its `slope` away from the phase each give the bowl's mean curvature, and from the
     two follows that at the bottom. That holds only on the valley's floor.
     """
-    by_height, by_slope = height[None] / apart, slope / (apart + back)
+    both_ways = apart + back
+    by_height, by_slope = height[None] / apart, slope / both_ways
     least = jnp.minimum(by_slope, 3 * by_height - 2 * by_slope)
-    is_convex = (apart < _NEAR) & (least > _CURVED * by_height) & (least > _FLAT)
+    is_convex = (least > _CURVED * by_height) & (least > _FLAT) & (by_slope < _STIFF)
+    is_convex &= (both_ways > _ROUNDING) & (both_ways < _NEAR)
     is_on_the_floor = steepness[None] < _ASKEW * slope * by_slope
-    is_there = (apart + back < _ROUNDING) & (jnp.abs(height) < 2 * TOLERANCE)[None]
+    is_there = (both_ways < _ROUNDING) & (jnp.abs(height) < 2 * TOLERANCE)[None]
     return stored(largest(jnp.where(is_there | (is_convex & is_on_the_floor), 1.0, 0.0))) > 0

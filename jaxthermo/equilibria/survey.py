@@ -31,7 +31,7 @@ from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.simplex import survey_grid
 from jaxthermo.numerics.storage import stored
 
-MOST_SURVEYED = 3  # components; a grid of more would be too coarse, or too large
+MOST_SURVEYED = 3  # components; with more, the grid is too coarse to be the only search
 
 # No minimum hides where G rises this fast; an ideal solution's rises at about 2. Without it, every
 # start of every stable state would be searched.
@@ -50,8 +50,8 @@ def _points_and_starts(count: int) -> tuple[int, int]:
 
 
 def surveyed(plane: TangentPlane, known: Matrix) -> Leads:
-    roots = stored(jnp.sqrt(plane.z[None] * jnp.exp(known)))
-    points = _promising_points(plane, roots)
+    roots = _roots(plane, known)
+    points = promising_points(plane, known)
     ln_K, distances, overshoots = jax.vmap(partial(_settled, plane))(points)
     # Where substitution overshoots, valleys are narrower than the grid, and no start is ruled out.
     is_stiff = largest(overshoots)
@@ -67,13 +67,18 @@ def surveyed(plane: TangentPlane, known: Matrix) -> Leads:
     return Leads(transpose(ln_K), jnp.where(is_lead, Leads.listed(distances), jnp.inf))
 
 
-def _promising_points(plane: TangentPlane, roots: Matrix) -> Matrix:
+def _roots(plane: TangentPlane, known: Matrix) -> Matrix:
+    return stored(jnp.sqrt(plane.z[None] * jnp.exp(known)))
+
+
+def promising_points(plane: TangentPlane, known: Matrix) -> Matrix:
     """Points of a grid. Its lowest would merely be a neighbour of a known minimum.
 
     So, after those below the plane, each is that to which G rises most slowly from all before it.
-    Lengths are between the square roots of compositions, as are `roots`.
+    Lengths are between the square roots of compositions.
     """
     points, starts = _points_and_starts(len(plane.z))
+    roots = _roots(plane, known)
     grid = jnp.asarray(survey_grid(len(plane.z), points))[..., None]
     ln_activity = stored(jnp.where(plane.z > 0, log(plane.z) + plane.potential, -1 / _TINY))
 
