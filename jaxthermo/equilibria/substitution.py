@@ -77,19 +77,17 @@ def walked(
     plane: TangentPlane, known: Matrix, effort: Effort, *, deepest: bool
 ) -> tuple[Leads, Scalar]:
     """The leads, and whether they are all. Unless `deepest`, one below the plane is enough."""
-    starts, known_x = (
-        Starts.of(plane, known, effort.is_thorough),
-        stored(plane.z[None] * jnp.exp(known)),
-    )
+    starts = Starts.of(plane, known, effort.is_thorough)
+    known_x = stored(plane.z[None] * jnp.exp(known))
     zeros, patience = jnp.zeros_like(plane.z), jnp.where(effort.is_thorough, _PATIENCE, _BRISK)
 
     def goes_on(point: _Point, count: jax.Array) -> jax.Array:
         return jnp.any(point.place < jnp.inf) & (count < effort.steps)
 
     def step(latest: Vector, now: tuple[_Point, jax.Array]) -> tuple[_Point, jax.Array]:
-        return _stepped(plane, starts, (known, known_x, latest), now[0], patience, deepest), now[
-            1
-        ] + 1
+        point, count = now
+        point = _stepped(plane, starts, (known, known_x, latest), point, patience, deepest)
+        return point, count + 1
 
     def until_a_lead(walk: _Walk) -> _Walk:
         point, count = lax.while_loop(

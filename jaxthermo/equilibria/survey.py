@@ -85,10 +85,12 @@ def promising_points(plane: TangentPlane, known: Matrix) -> Matrix:
     def apart_from(root: Vector) -> Vector:
         return 2 + 1e-12 - 2 * matvec(jnp.sqrt(grid), root)
 
+    def scored(apart: Vector) -> Vector:
+        """Less is better: minus the distance gone for each unit of height."""
+        return jnp.where(apart > 1e-9, below - apart * per_height, -_TINY)
+
     def pick(seen: tuple[Vector, Vector], _: None) -> tuple[tuple[Vector, Vector], Vector]:
-        apart = apart_from(seen[1])
-        # Less is better: minus the distance gone for each unit of height.
-        score = jnp.where(apart > 1e-9, below - apart * per_height, -_TINY)
+        score = scored(apart_from(seen[1]))
         score = stored(jnp.where(score > seen[0], score, seen[0]))
         w = jnp.take(grid[..., 0].T, place_of_smallest(score), axis=1, mode="clip")
         return (score, stored(jnp.sqrt(w))), w
@@ -97,8 +99,7 @@ def promising_points(plane: TangentPlane, known: Matrix) -> Matrix:
     per_height = stored(jnp.where(heights > 0, 1 / heights, 0.0))
     below = jnp.where(heights > 0, 0.0, 1e100 * heights)
     apart = reduce(jnp.minimum, map(apart_from, roots[1:]), jnp.full_like(heights, 4.0))
-    score = jnp.where(apart > 1e-9, below - apart * per_height, -_TINY)
-    return lax.scan(pick, (score, roots[0]), length=starts)[1]
+    return lax.scan(pick, (scored(apart), roots[0]), length=starts)[1]
 
 
 def _gibbs_energies(plane: TangentPlane, grid: Matrix) -> Vector:

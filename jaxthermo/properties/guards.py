@@ -41,5 +41,6 @@ def _guarded(entry: Property, parameters: tuple[Mixture, Matrix], *inputs: jax.A
 
 def _or_nan(output: jax.Array, is_ok: Scalar) -> jax.Array:
     """Or false, or zero, for outputs that have no NaN."""
+    # Not by `choose`, which would store a copy of each output before it is written out.
     nothing = jnp.full_like(output, jnp.nan if output.dtype == float else 0)
     return jnp.where(jnp.broadcast_to(is_ok, output.shape), output, nothing)

@@ -117,13 +117,18 @@ def random_landscape(model, seed, other_phases=False):
             pair[key] = stretch * pair[key] + shift * ENERGIES[model][1]
     if not other_phases:
         return Landscape(jt.system(components, activity), T)
+    return Landscape(*with_solids_and_vapor(components, activity, T, 1.3, rng))
+
+
+def with_solids_and_vapor(components, activity, T, highest, rng):
+    """The system, T, P and two SYNTHETIC solids. `highest` is P over the vapour pressures' sum."""
     for component in components:
         component["melting_point"] = T + rng.uniform(-5, 60)
         component["fusion_enthalpy"] = rng.uniform(5e3, 3e4)
     system = jt.system(components, activity)
     pressures = np.asarray(jt.pure_property(system, "vapor_pressure", T))
-    P = rng.uniform(0.5 * pressures.min(), 1.3 * pressures.sum())
-    return Landscape(system, T, P, system.components[:2])
+    P = rng.uniform(0.5 * pressures.min(), highest * pressures.sum())
+    return system, T, P, system.components[:2]
 
 
 def hard_feeds(landscape, count, seed, with_plait_point=True):

@@ -10,7 +10,7 @@ from scipy.special import logsumexp
 
 import jaxthermo as jt
 from tests.support.fluids import CONSTANTS, PlainFluid
-from tests.support.hull import LIMITS, Phases
+from tests.support.hull import LIMITS, Phases, with_solids_and_vapor
 from tests.support.systems import ENERGIES, random_compositions, random_description
 
 # One of each family gives every mixture the same main groups, and so the same program.
@@ -59,13 +59,7 @@ def random_mixture(model, count, seed):
             pair[key] = stretch * pair[key] + shift * ENERGIES[activity["model"]][1]
     if "solids" not in model:
         return Liquids(jt.system(components, activity), T)
-    for component in components:
-        component["melting_point"] = T + rng.uniform(-5, 60)
-        component["fusion_enthalpy"] = rng.uniform(5e3, 3e4)
-    system = jt.system(components, activity)
-    pressures = np.asarray(jt.pure_property(system, "vapor_pressure", T))
-    P = rng.uniform(0.5 * pressures.min(), 0.8 * pressures.sum())
-    return Liquids(system, T, P, system.components[:2])
+    return Liquids(*with_solids_and_vapor(components, activity, T, 0.8, rng))
 
 
 def _random_fluids(rule, count, rng):
