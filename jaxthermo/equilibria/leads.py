@@ -31,6 +31,9 @@ class Leads(NamedTuple):
             stored(jnp.where(is_there, height[None], self.heights)),
         )
 
+    def joined(self, more: "Leads") -> "Leads":
+        return Leads(*(jnp.concatenate(both, axis=-2) for both in zip(self, more, strict=True)))
+
     def lowest(self) -> tuple[Vector, Scalar]:
         """No height may be 0."""
         place = place_of_smallest(self.heights)[None]

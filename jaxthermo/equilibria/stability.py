@@ -24,6 +24,7 @@ from jaxthermo.equilibria.other_density import on_the_other_density
 from jaxthermo.equilibria.substitution import Walk, leads_of
 from jaxthermo.equilibria.survey import MOST_SURVEYED, start_count, surveyed
 from jaxthermo.equilibria.tangent import CLEARLY_BELOW, TangentPlane, descend
+from jaxthermo.equilibria.valley import SIDES, along_the_valley
 from jaxthermo.models.eos.fluid import Fluid
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, smallest
 from jaxthermo.numerics.findings import found
@@ -102,10 +103,16 @@ class _Test(NamedTuple):
     def _with_survey(self, plane: TangentPlane, known: Matrix, first: Leads, due: Scalar) -> Trial:
         if len(first.heights) and not self.deepest:
             due &= smallest(first.heights) >= -CLEARLY_BELOW
-        none = Leads.none(start_count(len(plane.z)), plane.z)
-        more = on_selected(surveyed, due, (plane, known), none, width_for(len(plane.z)))
-        leads = jax.tree.map(lambda *arrays: jnp.concatenate(arrays, axis=-2), first, more)
-        return self._lowest_end(plane, known, leads)
+        count = len(plane.z)
+        sides = SIDES if count > MOST_SURVEYED else 0
+
+        def further(plane: TangentPlane, known: Matrix) -> Leads:
+            leads = surveyed(plane, known)
+            return leads.joined(along_the_valley(plane, known)) if sides else leads
+
+        none = Leads.none(start_count(count) + sides, plane.z)
+        more = on_selected(further, due, (plane, known), none, width_for(count))
+        return self._lowest_end(plane, known, first.joined(more))
 
     def _lowest_end(self, plane: TangentPlane, known: Matrix, leads: Leads) -> Trial:
         count, states = plane.z.shape

@@ -7,12 +7,14 @@
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 
-from jaxthermo.equilibria.tangent import TangentPlane
+from jaxthermo.equilibria.tangent import TangentPlane, stride
 from jaxthermo.models.eos.fluid import LIQUID, VAPOR, Fluid
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, largest, matvec, total
 from jaxthermo.numerics.logarithm import log
@@ -20,6 +22,8 @@ from jaxthermo.numerics.storage import stored
 
 _TRACE = 1e-4  # of the others in a nearly pure start; with none, their ln K would be -inf
 _NEARBY = 0.25  # of ln phi; from much further off, a shallow minimum is taken for the known one
+_CONDENSED = 0.6  # as a `stride`; from a pure heavy component, a step can leap the dense phase
+_LIKE_A_GAS = -0.7  # the mean ln phi, which is about -0.45 at a critical point
 _TINY = 1e-300  # keeps the logarithm of an absent component finite
 
 
@@ -46,6 +50,9 @@ class Starts(NamedTuple):
             sides = known, known - _NEARBY * ln_phi, known, known + _NEARBY * ln_phi
             groups = [(plane.potential[None], always), *((side, is_known) for side in sides)]
             on_vapor = (0, *range(1 + 2 * len(known), 1 + 4 * len(known)))
+            x = stored(plane.z[None] * K)
+            is_gas = is_known & (stored(total(x * ln_phi, axis=1)) > _LIKE_A_GAS)
+            groups.append((known - jax.vmap(partial(stride, length=_CONDENSED))(x, ln_phi), is_gas))
         else:
             ln_activity = stored(ln_z + plane.potential)
             is_most_active = ln_activity == largest(ln_activity)[None]

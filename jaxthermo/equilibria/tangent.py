@@ -56,6 +56,7 @@ REACH = 0.35  # of the way to a known minimum; a longer step could leap a shallo
 # A step that leaves only this share of the way to a known minimum is bound for it. Following it to
 # the end would spend most of a stable state's steps on what is known already.
 _HOMING = 0.2
+_BOWL = 3.0  # a parabola's is 2; a wall that is steeper than this could have a flat floor before it
 
 
 class TangentPlane(NamedTuple):
@@ -90,6 +91,13 @@ class TangentPlane(NamedTuple):
 def jacobian_of(slopes: Matrix, w: Vector) -> Matrix:
     """That of an imbalance by ln K, from the `slopes` of ln gamma at the composition w."""
     return stored(jnp.eye(len(w))[..., None] + slopes * w[None])
+
+
+def stride(x: Vector, direction: Vector, length: float) -> Vector:
+    """A change in ln K that moves 2 sqrt(x) by about that length, however small the traces are."""
+    centred = stored(direction - dot(x, direction)[None])
+    half = centred * stored(length / 2 * lax.rsqrt(dot(x, centred**2) + _ROUNDING**2))[None]
+    return stored(2 * jnp.sign(half) * log(1 + jnp.abs(half)))
 
 
 class Contact(NamedTuple):
@@ -202,15 +210,17 @@ def descend(
         length = largest(jnp.abs(newton))
         shortening = jnp.minimum(1.0, _LONGEST_STEP / length)
         is_at_rest = largest(jnp.abs(residual)) < TOLERANCE
+        fall = stored(-dot(w * residual, newton))  # twice what the step is expected to gain
         if known is not None:
             gap = trial[None] - known
             now, then = (total(w[None] * one**2, axis=1) for one in (gap, gap + newton[None]))
-            is_at_rest |= (length < 1) & (stored(smallest(then - _HOMING**2 * now)) < 0)
+            is_homing = stored(smallest(then - _HOMING**2 * now)) < 0
+            is_at_rest |= is_homing & (length < 1) & (fall < _BOWL * level + _ROUNDING)
             reach = REACH * jnp.sqrt(smallest(now) / dot(w, newton**2))
             shortening = jnp.where(level > 0, jnp.fmin(shortening, reach), shortening)
         if known is not None or roughly:
             slack = 0.01 * jnp.abs(level) + (0.0 if roughly else _ROUNDING / 10)
-            is_at_rest |= (length < 0.1) & (-dot(w * residual, newton) < slack)
+            is_at_rest |= (length < 0.1) & (fall < slack)
 
         noise = _ROUNDING * (1 + dot(w, jnp.abs(plane.potential))) / mean_weight
         accepted = (stored(state.level + noise - level) >= 0) & ~state.converged

@@ -81,7 +81,7 @@ def positive_inverse(matrix: Matrix) -> Matrix:
     def eliminate(_: int, carry: tuple[Matrix, Vector]) -> tuple[Matrix, Vector]:
         # Masks are floats, since XLA does not vectorise a loop that mixes them with booleans.
         matrix, is_left = carry
-        diagonal = jnp.abs(_diagonal(matrix))
+        diagonal = jnp.abs(diagonal_of(matrix))
         # The slight tilt breaks ties.
         score = stored(is_left * (diagonal + 1e-9 * jnp.arange(1, size + 1)[:, None]))
         is_pivot = stored(jnp.where(score == stored(largest(score))[None], 1.0, 0.0))
@@ -95,7 +95,7 @@ def positive_inverse(matrix: Matrix) -> Matrix:
     return jax.lax.fori_loop(0, size, eliminate, start, unroll=size <= 3)[0]
 
 
-def _diagonal(matrix: Matrix) -> Vector:
+def diagonal_of(matrix: Matrix) -> Vector:
     return jax.lax.slice_in_dim(matrix.reshape(-1, matrix.shape[-1]), 0, None, len(matrix) + 1)
 
 
