@@ -18,7 +18,7 @@ from jaxthermo.equilibria.leads import Leads
 from jaxthermo.equilibria.survey import STEEP
 from jaxthermo.equilibria.tangent import TangentPlane
 from jaxthermo.models.eos.fluid import LIQUID, VAPOR, Fluid
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, transpose
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, transpose
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.storage import stored
 
@@ -31,9 +31,8 @@ def on_the_other_density(plane: TangentPlane, known: Matrix) -> Leads:
     """One place for the ideal gas, and one for each `known` phase."""
     fluid = plane.ln_gamma
     assert isinstance(fluid, Fluid)
-    known_x = stored(plane.z[None] * jnp.exp(known))
+    known_x, is_known = plane.phases(known)
     roots, zero = stored(jnp.sqrt(known_x)), jnp.zeros_like(plane.z[0])
-    is_known = matvec(known_x, jnp.ones_like(plane.z)) > 0.5
 
     def changed(phase: jax.Array) -> tuple[Vector, Scalar]:
         x, ln_K = choose(is_known[phase], known_x[phase], plane.z), known[phase]

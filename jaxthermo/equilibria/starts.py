@@ -2,6 +2,7 @@
 
 - The ideal gas, or the ideal solution.
 - For a fluid, each known phase boiled whole, condensed whole, and a little lighter or denser.
+  A gas is also made much denser.
 - Each two known phases, mixed.
 - Each component, nearly pure.
 """
@@ -16,7 +17,7 @@ import numpy as np
 
 from jaxthermo.equilibria.tangent import TangentPlane, stride
 from jaxthermo.models.eos.fluid import LIQUID, VAPOR, Fluid
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, largest, matvec, total
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, largest, total
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.storage import stored
 
@@ -37,8 +38,8 @@ class Starts(NamedTuple):
 
     @classmethod
     def of(cls, plane: TangentPlane, known: Matrix) -> "Starts":
-        K = stored(jnp.exp(known))
-        is_known, always = matvec(K, plane.z) > 0.5, jnp.ones_like(plane.z[:1], bool)
+        K, (x, is_known) = stored(jnp.exp(known)), plane.phases(known)
+        always = jnp.ones_like(plane.z[:1], bool)
         ln_z = log(jnp.maximum(plane.z, _TINY))
         pure = stored(jnp.where(plane.z > 0, -ln_z, 0.0))
         traces, is_corner = pure + math.log(_TRACE), plane.z > 0
@@ -50,7 +51,6 @@ class Starts(NamedTuple):
             sides = known, known - _NEARBY * ln_phi, known, known + _NEARBY * ln_phi
             groups = [(plane.potential[None], always), *((side, is_known) for side in sides)]
             on_vapor = (0, *range(1 + 2 * len(known), 1 + 4 * len(known)))
-            x = stored(plane.z[None] * K)
             is_gas = is_known & (stored(total(x * ln_phi, axis=1)) > _LIKE_A_GAS)
             groups.append((known - jax.vmap(partial(stride, length=_CONDENSED))(x, ln_phi), is_gas))
         else:

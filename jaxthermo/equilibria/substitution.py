@@ -111,7 +111,7 @@ def _to_a_lead(
 ) -> tuple[Walk, Scalar]:
     """And its height, which is infinite for a state that has not reached one."""
     starts = Starts.of(plane, known)
-    landmarks = known, stored(plane.z[None] * jnp.exp(known)), walk.latest
+    landmarks = known, plane.phases(known)[0], walk.latest
 
     def step(carry: tuple[_Point, Scalar]) -> tuple[_Point, Scalar]:
         point, doubt = _stepped(plane, starts, landmarks, carry[0], deepest)

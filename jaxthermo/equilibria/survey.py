@@ -17,6 +17,7 @@ from jax import lax
 
 from jaxthermo.equilibria.leads import Leads
 from jaxthermo.equilibria.tangent import TangentPlane
+from jaxthermo.models.eos.fluid import Fluid
 from jaxthermo.numerics.arrays import (
     Matrix,
     Scalar,
@@ -38,6 +39,7 @@ MOST_SURVEYED = 3  # components; with more, the grid is too coarse to be the onl
 # No minimum hides where G rises this fast; an ideal solution's rises at about 2. Without it, every
 # start of every stable state would be searched.
 STEEP = 0.35
+_RIDGE = 2.0  # times as fast from an earlier start, which may lie between a gas and a liquid
 _FIRST_TRACE = 0.01  # of a component that a grid point lacks; with none, its ln K would be -inf
 _TINY = 1e-300  # keeps the logarithm of an absent component finite
 
@@ -52,7 +54,7 @@ def _points_and_starts(count: int) -> tuple[int, int]:
 
 
 def surveyed(plane: TangentPlane, known: Matrix) -> Leads:
-    roots = stored(jnp.sqrt(plane.z[None] * jnp.exp(known)))
+    roots = stored(jnp.sqrt(plane.phases(known)[0]))
     points = _promising_points(plane, roots)
     ln_K, ends, distances, overshoots = lax.map(partial(_settled, plane), points)
     # Where substitution overshoots, valleys are narrower than the grid, and no start is ruled out.
@@ -60,9 +62,10 @@ def surveyed(plane: TangentPlane, known: Matrix) -> Leads:
 
     apart = stored(2 - 2 * matmul(jnp.concatenate([roots, ends]), transpose(ends)))
     nearest, is_worthwhile = smallest(apart[: len(roots)]), []
+    slack = _RIDGE if isinstance(plane.ln_gamma, Fluid) else 1.0
     for start, from_there in enumerate(apart[len(roots) :]):
         is_worthwhile.append(is_stiff | (distances[start] < STEEP * nearest[start]))
-        nearest = jnp.minimum(nearest, jnp.where(is_worthwhile[-1][None], from_there, 2.0))
+        nearest = jnp.minimum(nearest, jnp.where(is_worthwhile[-1][None], slack * from_there, 2.0))
     # A model that overflows must fail to converge, and not pass for stable.
     is_lead = jnp.stack(is_worthwhile) | jnp.isnan(distances)
     return Leads(transpose(ln_K), jnp.where(is_lead, Leads.listed(distances), jnp.inf))

@@ -56,7 +56,7 @@ REACH = 0.35  # of the way to a known minimum; a longer step could leap a shallo
 # A step that leaves only this share of the way to a known minimum is bound for it. Following it to
 # the end would spend most of a stable state's steps on what is known already.
 _HOMING = 0.2
-_BOWL = 3.0  # a parabola's is 2; a wall that is steeper than this could have a flat floor before it
+_SIDESTEP = 0.5  # in ln K; a longer one would throw the traces about
 
 
 class TangentPlane(NamedTuple):
@@ -73,6 +73,11 @@ class TangentPlane(NamedTuple):
         amounts = stored(self.z * jnp.exp(ln_K))
         whole = stored(total(amounts))[None]
         return stored(ln_K - log(whole)), stored(amounts * (1 / whole))
+
+    def phases(self, known: Matrix) -> tuple[Matrix, Vector]:
+        """The compositions that have these ln K, and which are there. The others hold nothing."""
+        x = stored(self.z[None] * jnp.exp(known))
+        return x, total(x, axis=1) > 0.5
 
     def imbalance(self, ln_K: Vector) -> Vector:
         return ln_K + self.ln_gamma(self.composition(ln_K)) - self.potential
@@ -206,28 +211,29 @@ def descend(
         level = stored(dot(w, imbalance) / mean_weight)
         residual = imbalance - plane.weight * level[None]
 
-        newton = stored(-matvec(positive_inverse(jacobian_of(slopes, w)), residual))
+        jacobian = jacobian_of(slopes, w)
+        newton = stored(-matvec(positive_inverse(jacobian), residual))
         length = largest(jnp.abs(newton))
         shortening = jnp.minimum(1.0, _LONGEST_STEP / length)
         is_at_rest = largest(jnp.abs(residual)) < TOLERANCE
-        fall = stored(-dot(w * residual, newton))  # twice what the step is expected to gain
         if known is not None:
             gap = trial[None] - known
             now, then = (total(w[None] * one**2, axis=1) for one in (gap, gap + newton[None]))
-            is_homing = stored(smallest(then - _HOMING**2 * now)) < 0
-            is_at_rest |= is_homing & (length < 1) & (fall < _BOWL * level + _ROUNDING)
+            is_at_rest |= (length < 1) & (stored(smallest(then - _HOMING**2 * now)) < 0)
             reach = REACH * jnp.sqrt(smallest(now) / dot(w, newton**2))
             shortening = jnp.where(level > 0, jnp.fmin(shortening, reach), shortening)
         if known is not None or roughly:
             slack = 0.01 * jnp.abs(level) + (0.0 if roughly else _ROUNDING / 10)
-            is_at_rest |= (length < 0.1) & (fall < slack)
+            is_at_rest |= (length < 0.1) & (-dot(w * residual, newton) < slack)
 
         noise = _ROUNDING * (1 + dot(w, jnp.abs(plane.potential))) / mean_weight
         accepted = (stored(state.level + noise - level) >= 0) & ~state.converged
-        newton *= stored(shortening)[None]
+        step = newton * stored(shortening)[None]
+        if known is not None:
+            step += _to_the_floor(jacobian, w, residual, newton, 1 - shortening)
         shorter = jnp.where(state.converged, 1.0, 0.3)[None] * state.step
         return Descent(
-            *choose(accepted, (trial, level, newton), (state.ln_K, state.level, shorter)),
+            *choose(accepted, (trial, level, step), (state.ln_K, state.level, shorter)),
             state.converged | (accepted & is_at_rest),
             state.steps + 1,
         )
@@ -241,3 +247,18 @@ def descend(
         advance,
         start,
     )
+
+
+def _to_the_floor(
+    jacobian: Matrix, w: Vector, residual: Vector, newton: Vector, left_out: Scalar
+) -> Vector:
+    """Across a shortened step, the way down that it has `left_out`.
+
+    On a valley's side the curvature along it is misjudged, and a step can aim anywhere.
+    """
+    along = stored(dot(w * residual, newton) / dot(w, newton**2))
+    across = stored(residual - along[None] * newton)
+    curvature = dot(w * across, matvec(jacobian, across)) / dot(w, across**2)
+    length = jnp.minimum(left_out / jnp.fmax(curvature, 0.5), _SIDESTEP / largest(jnp.abs(across)))
+    length = stored(length)[None]
+    return jnp.where(length > 0, -length * across, 0.0)

@@ -7,6 +7,9 @@ and end at the known phase.
 2. If the flattest is nearly critical, put a lead on each side of it, well beyond any such rival.
 """
 
+from functools import partial
+from typing import NamedTuple
+
 import jax
 import jax.numpy as jnp
 from jax import lax
@@ -21,31 +24,38 @@ from jaxthermo.numerics.storage import stored
 
 SIDES = 2
 
-_FLAT = 0.1  # of an ideal solution's curvature; with more, a rival is far enough for any start
+_FLAT = 0.05  # of an ideal solution's curvature; with more, a rival is far enough for any start
 _BEYOND = 0.35  # as a `stride`; from inside the ridge, a lead would fall back to the known phase
 
 
-def along_the_valley(plane: TangentPlane, known: Matrix) -> Leads:
-    def flatter(best: tuple[Scalar, Vector, Vector], ln_K: Vector) -> tuple[Scalar, Vector, Vector]:
-        x = stored(plane.z * jnp.exp(ln_K))
-        curvature, direction = _flattest_direction(plane, plane.composition(ln_K))
-        is_flatter = (dot(x, jnp.ones_like(x)) > 0.5) & (curvature < best[0])
-        return choose(is_flatter, (curvature, ln_K, stride(x, direction, _BEYOND)), best)
+class _Valley(NamedTuple):
+    curvature: Scalar  # over an ideal solution's
+    ln_K: Vector  # of the phase
+    step: Vector
 
-    def if_any(best, ln_K):
-        is_known = dot(plane.z, jnp.exp(ln_K)) > 0.5
-        return lax.cond(jnp.any(is_known), flatter, lambda best, _: best, best, ln_K), None
+
+def along_the_valley(plane: TangentPlane, known: Matrix) -> Leads:
+    is_known = plane.phases(known)[1]
+
+    def flatter(phase: jax.Array, best: _Valley) -> _Valley:
+        valley = _valley_of(plane, known[phase])
+        return choose(is_known[phase] & (valley.curvature < best.curvature), valley, best)
+
+    def if_any(phase: jax.Array, best: _Valley) -> _Valley:
+        return lax.cond(jnp.any(is_known[phase]), partial(flatter, phase), lambda same: same, best)
 
     zeros = jnp.zeros_like(plane.z)
-    (curvature, ln_K, step), _ = lax.scan(if_any, (zeros[0] + _FLAT, zeros, zeros), known)
-    height = jnp.where(curvature < _FLAT, 1.0, jnp.inf)
-    return Leads(jnp.stack([ln_K + step, ln_K - step], axis=1), jnp.stack([height, height]))
+    none = _Valley(zeros[0] + _FLAT, zeros, zeros)
+    curvature, ln_K, step = lax.fori_loop(0, len(known), if_any, none)
+    height = jnp.where(curvature < _FLAT, 1.0, jnp.inf)  # any above the plane would do
+    return Leads(jnp.stack([ln_K + step, ln_K - step], axis=1), jnp.stack([height] * SIDES))
 
 
-def _flattest_direction(plane: TangentPlane, x: Vector) -> tuple[Scalar, Vector]:
-    """The curvature, over an ideal solution's, and the change in ln K."""
+def _valley_of(plane: TangentPlane, ln_K: Vector) -> _Valley:
+    x = plane.composition(ln_K)
     inverse = positive_inverse(jacobian_of(with_slopes(plane.ln_gamma, x)[1], x))
     place = place_of_smallest(-diagonal_of(inverse))
     column = stored(jnp.take_along_axis(inverse, place[None, None], 1, mode="clip")[:, 0])
     direction = stored(matvec(inverse, column))
-    return dot(x * column, direction) / dot(x * direction, direction), direction
+    curvature = dot(x * column, direction) / dot(x * direction, direction)
+    return _Valley(stored(curvature), ln_K, stride(x, direction, _BEYOND))

@@ -70,8 +70,18 @@ def test_a_shallow_minimum_beside_a_near_critical_fluid_is_found():
     assert counts["ok"] == 500
 
 
-def test_a_feed_on_a_tie_line_near_a_critical_point_splits():
-    each = (judge_ties(random_mixture("vdw2", 4, seed), seed) for seed in (1, 5, 32, 36, 53, 54))
+@pytest.mark.parametrize(
+    ("model", "count", "seeds"),
+    [
+        pytest.param("vdw2", 4, (1, 5, 32, 36, 53, 54, 72, 117), id="a narrow critical region"),
+        pytest.param("wong-sandler-1995", 4, (10, 15, 74, 101), id="a dense phase beyond a ridge"),
+        pytest.param("wong-sandler-1995", 3, (35, 36), id="a start on the ridge"),
+        pytest.param("uniquac", 5, (115, 167, 254, 295), id="a valley entered from one side"),
+        pytest.param("uniquac", 3, (187, 188), id="a flat floor below a steep wall"),
+    ],
+)
+def test_a_feed_on_a_tie_line_near_a_critical_point_splits(model, count, seeds):
+    each = (judge_ties(random_mixture(model, count, seed), seed) for seed in seeds)
     counts = sum(each, Counter())
-    assert counts["feeds"] > 10_000
+    assert counts["feeds"] > 2000 * len(seeds)
     assert counts["wrong"] == counts["failed"] == 0
