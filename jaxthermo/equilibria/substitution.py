@@ -24,7 +24,7 @@ from jaxthermo.equilibria.leads import Leads
 from jaxthermo.equilibria.starts import Starts
 from jaxthermo.equilibria.tangent import CLEARLY_BELOW, REACH, TangentPlane
 from jaxthermo.models.eos.fluid import Fluid
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec, smallest
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matvec, smallest, total
 from jaxthermo.numerics.roots import TOLERANCE
 from jaxthermo.numerics.selection import choose, on_selected, width_for
 from jaxthermo.numerics.storage import stored
@@ -36,6 +36,7 @@ _BRISK = 5  # steps; if every start ends sooner, the mixture is too near ideal t
 _WORTH = 2.0  # times the plain step; a step lengthened by less gains less than the next one loses
 _LONGEST_STEP = 1.0  # in ln K, of a lengthened step; a longer one would throw the traces about
 _NEAR = 0.3  # to a known phase and back; from further off, its bowl could hide another minimum
+_CRITICAL = (-0.7, -0.25)  # a fluid's mean ln phi, which is about -0.45 at its critical density
 _FLAT = 0.01  # of an ideal solution's curvature; so could a flatter bowl
 _CURVED = 0.4  # of its mean curvature; and so could one that is flatter than this at its bottom
 _STIFF = 1.3  # of an ideal solution's curvature; beyond it a plain step overshoots a narrow valley
@@ -111,7 +112,8 @@ def _to_a_lead(
 ) -> tuple[Walk, Scalar]:
     """And its height, which is infinite for a state that has not reached one."""
     starts = Starts.of(plane, known)
-    landmarks = known, plane.phases(known)[0], walk.latest
+    known_x = plane.phases(known)[0]
+    landmarks = known, known_x, _bowl_sizes(plane, known, known_x), walk.latest
 
     def step(carry: tuple[_Point, Scalar]) -> tuple[_Point, Scalar]:
         point, doubt = _stepped(plane, starts, landmarks, carry[0], deepest)
@@ -135,11 +137,11 @@ def _to_a_lead(
 def _stepped(
     plane: TangentPlane,
     starts: Starts,
-    landmarks: tuple[Matrix, Matrix, Vector],
+    landmarks: tuple[Matrix, Matrix, Vector, Vector],
     point: _Point,
     deepest: bool,
 ) -> tuple[_Point, Scalar]:
-    (known, known_x, latest), is_new = landmarks, point.steps <= 0
+    (known, known_x, sizes, latest), is_new = landmarks, point.steps <= 0
     onward = point.ln_K - point.length[None] * point.gradient
     ln_K, w = plane.normalised(choose(is_new, starts.ln_K(point.place), onward))
     ln_gamma = plane.ln_gamma
@@ -152,7 +154,8 @@ def _stepped(
 
     apart = stored(jnp.stack([dot(w, ln_K - one) for one in known]))
     back = stored(jnp.stack([dot(x, one - ln_K) for x, one in zip(known_x, known, strict=True)]))
-    is_known = _is_in_a_bowl(height, steepness, stored(-matvec(known_x, gradient)), apart, back)
+    slope = stored(-matvec(known_x, gradient))
+    is_known = _is_in_a_bowl(height, steepness, slope, apart, back, sizes)
     is_known |= stored(dot(w, ln_K - latest)) < _SAME_LEAD * jnp.minimum(smallest(apart), 1.0)
     is_at_rest = (longest < _SMALL_STEP) & (steepness < _AT_REST * height)
     is_lower = point.is_moving & (is_new | (height <= point.height + _ROUNDING))
@@ -184,8 +187,22 @@ def _length(before: _Point, height: Scalar, reach: Scalar) -> Scalar:
     return jnp.where(is_measured, jnp.where(curvature > _STIFF, 1 / curvature, length), 1.0)
 
 
+def _bowl_sizes(plane: TangentPlane, known: Matrix, known_x: Matrix) -> Vector:
+    """Near its critical density, a fluid has a rival about one ln phi away in ln K.
+
+    Seen from further off, the two make one smooth bowl.
+    """
+    if not isinstance(plane.ln_gamma, Fluid):
+        return jnp.full((len(known), 1), _NEAR)
+    ln_phi = plane.potential[None] - known
+    mean = stored(total(known_x * ln_phi, axis=1))
+    spread = total(known_x * (ln_phi - mean[:, None]) ** 2, axis=1)
+    is_critical = (mean > _CRITICAL[0]) & (mean < _CRITICAL[1])
+    return stored(jnp.where(is_critical, jnp.minimum(spread, _NEAR), _NEAR))
+
+
 def _is_in_a_bowl(
-    height: Scalar, steepness: Scalar, slope: Vector, apart: Vector, back: Vector
+    height: Scalar, steepness: Scalar, slope: Vector, apart: Vector, back: Vector, sizes: Vector
 ) -> Scalar:
     """Whether the point is in the convex bowl of any known phase, which is `apart` from it.
 
@@ -197,7 +214,7 @@ def _is_in_a_bowl(
     by_height, by_slope = height[None] / apart, slope / both_ways
     least = jnp.minimum(by_slope, 3 * by_height - 2 * by_slope)
     is_convex = (least > _CURVED * by_height) & (least > _FLAT) & (by_slope < _STIFF)
-    is_convex &= (both_ways > _ROUNDING) & (both_ways < jnp.minimum(_NEAR, least))
+    is_convex &= (both_ways > _ROUNDING) & (both_ways < jnp.minimum(sizes, least))
     is_on_the_floor = steepness[None] < _ASKEW * slope * by_slope
     is_there = (both_ways < _ROUNDING) & (jnp.abs(height) < 2 * TOLERANCE)[None]
     return stored(largest(jnp.where(is_there | (is_convex & is_on_the_floor), 1.0, 0.0))) > 0

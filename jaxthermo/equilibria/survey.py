@@ -3,7 +3,7 @@
 1. Find the height of the Gibbs energy above the plane on a grid of compositions.
 2. Pick the points below the plane, and then those to which G rises most slowly from the known
    phases and from the points picked before.
-3. Give each start one step of successive substitution, unless that takes it uphill.
+3. Give each start a step or two of successive substitution, unless that takes it uphill.
 4. Drop a grid point to which G rises steeply from a known phase or an earlier start.
 """
 
@@ -135,9 +135,12 @@ def _settled(plane: TangentPlane, w: Vector) -> tuple[Vector, Vector, Scalar, Sc
     before = jnp.where(plane.z > 0, ln_share, substituted)
     distance = stored(dot(w, ln_share - substituted))
     ln_K, moved = plane.normalised(substituted)
-    settled = dot(moved, ln_K + stored(plane.ln_gamma(moved)) - plane.potential)
+    again = stored(plane.potential - stored(plane.ln_gamma(moved)))
+    settled = dot(moved, ln_K - again)
     unmoved = jnp.where(w > 0, before, jnp.minimum(substituted, before))
     overshoots = stored(settled - distance) > 1e-9
     ln_K = stored(jnp.where(overshoots[None], unmoved, substituted))
     root = stored(jnp.sqrt(plane.composition(ln_K)))
+    if len(w) > MOST_SURVEYED:  # from so coarse a grid, one step still ends on the valley's side
+        ln_K = jnp.where(((settled > 0) & ~overshoots)[None], again, ln_K)
     return ln_K, root, stored(jnp.minimum(distance, settled)), overshoots

@@ -56,6 +56,7 @@ REACH = 0.35  # of the way to a known minimum; a longer step could leap a shallo
 # A step that leaves only this share of the way to a known minimum is bound for it. Following it to
 # the end would spend most of a stable state's steps on what is known already.
 _HOMING = 0.2
+_VALLEY = 0.5  # of an ideal solution's curvature; with more, a sidestep could undo a trace's step
 _SIDESTEP = 0.5  # in ln K; a longer one would throw the traces about
 
 
@@ -256,9 +257,9 @@ def _to_the_floor(
 
     On a valley's side the curvature along it is misjudged, and a step can aim anywhere.
     """
-    along = stored(dot(w * residual, newton) / dot(w, newton**2))
-    across = stored(residual - along[None] * newton)
+    along = stored(-dot(w * residual, newton) / dot(w, newton**2))  # the curvature that way
+    across = stored(residual + along[None] * newton)
     curvature = dot(w * across, matvec(jacobian, across)) / dot(w, across**2)
-    length = jnp.minimum(left_out / jnp.fmax(curvature, 0.5), _SIDESTEP / largest(jnp.abs(across)))
-    length = stored(length)[None]
+    length = jnp.minimum(left_out / jnp.fmax(curvature, 1.0), _SIDESTEP / largest(jnp.abs(across)))
+    length = stored(jnp.where(along < _VALLEY, length, 0.0))[None]
     return jnp.where(length > 0, -length * across, 0.0)

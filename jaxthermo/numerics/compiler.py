@@ -153,8 +153,8 @@ def _compile(
         _without_collections(),
     ):
         lowered = jax.jit(named, **place).lower(*likes)
-        if device is not None and lowered.as_text().count("stablehlo.while") > _MANY_LOOPS:
-            options = _in_a_hurry(options)
+        if device is not None:
+            options = _hurried_if_long(lowered, options)
         return unless_it_hangs(from_lowered)
 
 
@@ -174,9 +174,11 @@ def _options() -> dict[str, Any]:
     return {name: value for name, value in _CPU_OPTIONS.items() if _is_accepted(name, value)}
 
 
-def _in_a_hurry(options: dict[str, Any]) -> dict[str, Any]:
-    """For a long search over blocks. The older code generator has no such trade to offer."""
+def _hurried_if_long(lowered: jax.stages.Lowered, options: dict[str, Any]) -> dict[str, Any]:
+    """For a search over blocks. The older code generator has no such trade to offer."""
     if "xla_cpu_use_fusion_emitters" in options or "xla_disable_hlo_passes" not in options:
+        return options
+    if lowered.as_text().count("stablehlo.while") <= _MANY_LOOPS:
         return options
     skipped = ",".join((*_SKIPPED_PASSES, "small-while-loop-hoisting"))
     return options | {"xla_disable_hlo_passes": skipped, "xla_backend_optimization_level": 1}
