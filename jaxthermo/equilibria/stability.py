@@ -5,7 +5,7 @@ The plane's level is the tangent-plane distance over RT.
 1. For many components, `substitution` follows the usual starts. It settles most of them, and leaves
    a few leads. For a fluid of few, `other_density` gives some.
 2. Unless one is below the plane already, `survey` finds leads on a grid. With many components it is
-   needed only where substitution was slow, and `valley` adds those that a coarse grid would miss.
+   needed only where substitution was slow, and `valley` adds leads beside a nearly critical phase.
 3. The leads of all states form one block. Each is taken downhill by `tangent.descend`. After a few
    steps, only those that are still moving go on.
 4. The lowest end is a new phase if it lies below the plane. If none does, the state is stable.
@@ -83,7 +83,7 @@ class _Test(NamedTuple):
             none = Leads.none(1 + len(known), plane.z)
             width = 2 * width_for(len(plane.z))  # its steps are short, and the same for every state
             first = on_selected(on_the_other_density, selected, (plane, known), none, width)
-        return self._with_survey(plane, known, first, selected)
+        return self._with_survey(plane, known, first, self._still_open(first, selected))
 
     def _of_many(self, plane: TangentPlane, known: Matrix, selected: Scalar) -> Trial:
         """A state with more leads than there are places goes round again."""
@@ -91,8 +91,11 @@ class _Test(NamedTuple):
         def go_round(carry: tuple[Walk, Trial]) -> tuple[Walk, Trial]:
             before, best = carry
             walk, leads = leads_of(plane, known, before, deepest=self.deepest)
-            has_ended = walk.is_over & ~before.is_over
-            new = self._with_survey(plane, known, leads, has_ended & (walk.doubt > 0))
+            has_ended = self._still_open(leads, walk.is_over & ~before.is_over)
+            none, width = Leads.none(SIDES, plane.z), width_for(len(plane.z))
+            sides = on_selected(along_the_valley, has_ended, (plane, known), none, width)
+            is_doubtful = has_ended & (walk.doubt > 0)
+            new = self._with_survey(plane, known, leads.joined(sides), is_doubtful)
             is_lower = (new.distance != 0) & ((best.distance == 0) | (new.distance < best.distance))
             return walk, Trial(*choose(is_lower, new[:2], best[:2]), best.converged & new.converged)
 
@@ -100,18 +103,16 @@ class _Test(NamedTuple):
         start = Walk.begun(zeros, selected), Trial(zeros, zeros[0], zeros[0] == 0)
         return lax.while_loop(lambda carry: ~jnp.all(carry[0].is_over), go_round, start)[1]
 
+    def _still_open(self, leads: Leads, due: Scalar) -> Scalar:
+        """Those of the states `due` that their `leads` have not settled."""
+        if self.deepest or not len(leads.heights):
+            return due
+        return due & (smallest(leads.heights) >= -CLEARLY_BELOW)
+
     def _with_survey(self, plane: TangentPlane, known: Matrix, first: Leads, due: Scalar) -> Trial:
-        if len(first.heights) and not self.deepest:
-            due &= smallest(first.heights) >= -CLEARLY_BELOW
         count = len(plane.z)
-        sides = SIDES if count > MOST_SURVEYED else 0
-
-        def further(plane: TangentPlane, known: Matrix) -> Leads:
-            leads = surveyed(plane, known)
-            return leads.joined(along_the_valley(plane, known)) if sides else leads
-
-        none = Leads.none(start_count(count) + sides, plane.z)
-        more = on_selected(further, due, (plane, known), none, width_for(count))
+        none = Leads.none(start_count(count), plane.z)
+        more = on_selected(surveyed, due, (plane, known), none, width_for(count))
         return self._lowest_end(plane, known, first.joined(more))
 
     def _lowest_end(self, plane: TangentPlane, known: Matrix, leads: Leads) -> Trial:

@@ -24,12 +24,12 @@ from jaxthermo.numerics.storage import stored
 
 SIDES = 2
 
-_FLAT = 0.05  # of an ideal solution's curvature; with more, a rival is far enough for any start
+_FLAT = 0.1  # of an ideal solution's curvature; with more, a rival is far enough for any start
 _BEYOND = 0.35  # as a `stride`; from inside the ridge, a lead would fall back to the known phase
 
 
 class _Valley(NamedTuple):
-    curvature: Scalar  # over an ideal solution's
+    curvature: Scalar  # over an ideal solution's; below 0 inside the spinodal
     ln_K: Vector  # of the phase
     step: Vector
 
@@ -53,9 +53,12 @@ def along_the_valley(plane: TangentPlane, known: Matrix) -> Leads:
 
 def _valley_of(plane: TangentPlane, ln_K: Vector) -> _Valley:
     x = plane.composition(ln_K)
-    inverse = positive_inverse(jacobian_of(with_slopes(plane.ln_gamma, x)[1], x))
+    jacobian = jacobian_of(with_slopes(plane.ln_gamma, x)[1], x)
+    inverse = positive_inverse(jacobian)
     place = place_of_smallest(-diagonal_of(inverse))
     column = stored(jnp.take_along_axis(inverse, place[None, None], 1, mode="clip")[:, 0])
     direction = stored(matvec(inverse, column))
-    curvature = dot(x * column, direction) / dot(x * direction, direction)
+    curvature = dot(x * direction, stored(matvec(jacobian, direction))) / dot(
+        x * direction, direction
+    )
     return _Valley(stored(curvature), ln_K, stride(x, direction, _BEYOND))
