@@ -5,7 +5,8 @@ The plane's level is the tangent-plane distance over RT.
 1. For many components, `substitution` follows the usual starts. It settles most of them, and leaves
    a few leads. For a fluid of few, `other_density` gives some.
 2. Unless one is below the plane already, `survey` finds leads on a grid. With many components it is
-   needed only where substitution was slow, and `valley` adds leads beside a nearly critical phase.
+   needed only where substitution was slow or overshot, and `valley` adds leads beside a nearly
+   critical phase.
 3. The leads of all states form one block. Each is taken downhill by `tangent.descend`. After a few
    steps, only those that are still moving go on.
 4. The lowest end is a new phase if it lies below the plane. If none does, the state is stable.

@@ -33,6 +33,7 @@ _PLACES = 2  # for leads; few states have more, and all pay for each place
 _STRAGGLERS = 0.3  # of a go's states; waiting for them costs more than packing them anew
 _PATIENCE = 20  # steps from one start, which cost about as much as Newton's method does
 _BRISK = 5  # steps; if every start ends sooner, the mixture is too near ideal to hide a minimum
+_LEAPING = 0.7  # of the plain step; where only that much of it is right, it could leap a minimum
 _WORTH = 2.0  # times the plain step; a step lengthened by less gains less than the next one loses
 _LONGEST_STEP = 1.0  # in ln K, of a lengthened step; a longer one would throw the traces about
 _NEAR = 0.3  # to a known phase and back; from further off, its bowl could hide another minimum
@@ -70,7 +71,7 @@ class _Point(NamedTuple):
 class Walk(NamedTuple):
     point: _Point
     latest: Vector  # the ln K of the last lead
-    doubt: Scalar  # 1 once a start has been slow, or has met a minimum that was not known
+    doubt: Scalar  # 1 once a start has been slow, has overshot, or has met an unknown minimum
 
     @classmethod
     def begun(cls, like: Vector, selected: Scalar) -> "Walk":
@@ -173,8 +174,10 @@ def _stepped(
     )
     shorter = point._replace(length=jnp.minimum(0.3 * point.length, 1.0))
     kept = choose(is_lower, (ln_K, gradient, height, steepness, length), shorter[2:])
-    is_doubtful = (steps > _BRISK) | (is_lower & is_at_rest & ~is_known)
-    return _Point(place, steps, *kept), jnp.where(is_doubtful, 1.0, 0.0)
+    after = _Point(place, steps, *kept)
+    has_overshot = point.is_moving & (point.length == 1) & (after.length < _LEAPING)
+    is_doubtful = (steps > _BRISK) | has_overshot | (is_lower & is_at_rest & ~is_known)
+    return after, jnp.where(is_doubtful, 1.0, 0.0)
 
 
 def _length(before: _Point, height: Scalar, reach: Scalar) -> Scalar:
