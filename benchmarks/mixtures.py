@@ -19,7 +19,7 @@ from benchmarks.report import Line
 from tests.support.many import activities, hard_feeds, judge, lowest_point, random_mixture
 
 RELEASE = "836a06f"
-FIRST_SEED = 30_000  # no seed from here on was used in making the solver
+FIRST_SEED = 40_000  # no seed from here on was used in making the solver
 SYSTEMS, FEEDS = 20, 500
 CAMPAIGNS = {
     "NRTL": ("nrtl", (4, 7)),

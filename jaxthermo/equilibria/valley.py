@@ -3,7 +3,7 @@
 Any other phase nearby lies in that valley too. Every usual start may enter it on the wrong side,
 and end at the known phase.
 
-1. Find each known phase's least curvature, and its direction, by inverse iteration.
+1. Unless a known phase is nearly ideal, find its flattest direction by inverse iteration.
 2. If the flattest is nearly critical, put a lead on each side of it, well beyond any such rival.
 """
 
@@ -38,8 +38,16 @@ def along_the_valley(plane: TangentPlane, known: Matrix) -> Leads:
     is_known = plane.phases(known)[1]
 
     def flatter(phase: jax.Array, best: _Valley) -> _Valley:
-        valley = _valley_of(plane, known[phase])
-        return choose(is_known[phase] & (valley.curvature < best.curvature), valley, best)
+        x = plane.composition(known[phase])
+        slopes = stored(with_slopes(plane.ln_gamma, x)[1])
+        # No curvature is further from an ideal solution's than this norm of the slopes.
+        may_be_flat = is_known[phase] & (dot(x, matvec(slopes**2, x)) > (1 - _FLAT) ** 2)
+
+        def worked_out() -> _Valley:
+            valley = _valley_of(known[phase], x, slopes)
+            return choose(may_be_flat & (valley.curvature < best.curvature), valley, best)
+
+        return lax.cond(jnp.any(may_be_flat), worked_out, lambda: best)
 
     def if_any(phase: jax.Array, best: _Valley) -> _Valley:
         return lax.cond(jnp.any(is_known[phase]), partial(flatter, phase), lambda same: same, best)
@@ -51,14 +59,12 @@ def along_the_valley(plane: TangentPlane, known: Matrix) -> Leads:
     return Leads(jnp.stack([ln_K + step, ln_K - step], axis=1), jnp.stack([height] * SIDES))
 
 
-def _valley_of(plane: TangentPlane, ln_K: Vector) -> _Valley:
-    x = plane.composition(ln_K)
-    jacobian = jacobian_of(with_slopes(plane.ln_gamma, x)[1], x)
+def _valley_of(ln_K: Vector, x: Vector, slopes: Matrix) -> _Valley:
+    jacobian = jacobian_of(slopes, x)
     inverse = positive_inverse(jacobian)
     place = place_of_smallest(-diagonal_of(inverse))
     column = stored(jnp.take_along_axis(inverse, place[None, None], 1, mode="clip")[:, 0])
     direction = stored(matvec(inverse, column))
-    curvature = dot(x * direction, stored(matvec(jacobian, direction))) / dot(
-        x * direction, direction
-    )
+    moved = stored(x * direction)
+    curvature = dot(moved, stored(matvec(jacobian, direction))) / dot(moved, direction)
     return _Valley(stored(curvature), ln_K, stride(x, direction, _BEYOND))

@@ -77,6 +77,10 @@ def test_a_shallow_minimum_beside_a_near_critical_fluid_is_found():
         pytest.param("wong-sandler-1995", 4, (10, 15, 74, 101), id="a dense phase beyond a ridge"),
         pytest.param("wong-sandler-1995", 3, (35, 36), id="a start on the ridge"),
         pytest.param("uniquac", 5, (115, 167, 254, 295), id="a valley entered from one side"),
+        pytest.param("vdw2", 4, (30007, 30042), id="a gas and a liquid that look like one bowl"),
+        pytest.param("uniquac", 5, (30097, 30125), id="a flat direction among stiff ones"),
+        pytest.param("uniquac", 5, (30363,), id="a minimum that substitution leaps"),
+        pytest.param("unifac", 8, (30037,), id="three minima along one valley"),
         pytest.param("uniquac", 3, (187, 188), id="a flat floor below a steep wall"),
     ],
 )
