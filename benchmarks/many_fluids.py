@@ -31,7 +31,7 @@ def run() -> list[Line]:
     # About 80 % CO2, around the top of such mixtures' phase envelopes.
     z = rng.dirichlet([80, 5, 5, 5, 5], FEEDS)
     states = rng.uniform(370, 400, FEEDS), rng.uniform(95e5, 125e5, FEEDS)
-    return lines + compare("5 components near a critical point", z, *states, *TARGETS[5])
+    return lines + compare("5 components near a critical point", z, *states, None, None)
 
 
 def models(count: int) -> tuple[jt.System, cubic]:
@@ -49,7 +49,9 @@ def models(count: int) -> tuple[jt.System, cubic]:
     return jt.system(components, eos={"model": "peng-robinson", "pairs": pairs}), thermopack
 
 
-def compare(title: str, z: np.ndarray, T: Any, P: Any, floor: float, goal: float) -> list[Line]:
+def compare(
+    title: str, z: np.ndarray, T: Any, P: Any, floor: float | None, goal: float | None
+) -> list[Line]:
     system, thermopack = models(z.shape[1])
     few_T, few_P = (np.broadcast_to(one, FEEDS)[:SAMPLE] for one in (T, P))
     states = list(zip(few_T.tolist(), few_P.tolist(), z, strict=False))

@@ -26,7 +26,7 @@ class Peer(NamedTuple):
     work: Callable[[], Any]
     states: int  # the first so many of ours
     judge: Callable[[Any, Any], Verdict]  # of our answers and its
-    floor: float  # below 1, we may be slower
+    floor: float | None  # below 1, we may be slower
     goal: float | None = None
 
 
