@@ -45,6 +45,7 @@ _CPU_OPTIONS: dict[str, Any] = {
 # The newer code generator makes one function of each loop, so that no two share code. In a program
 # of more loops, that would double the wait for a fifth more speed.
 _MANY_LOOPS = 8
+_WITHOUT_HOISTING = ",".join((*_SKIPPED_PASSES, "small-while-loop-hoisting"))
 _LOADING = threading.Lock()
 _seen = threading.local()
 
@@ -171,7 +172,11 @@ def _options() -> dict[str, Any]:
     """Options that make our kernels faster and leave their arithmetic exact."""
     if not on_cpu():
         return {}
-    return {name: value for name, value in _CPU_OPTIONS.items() if _is_accepted(name, value)}
+    options = {name: value for name, value in _CPU_OPTIONS.items() if _is_accepted(name, value)}
+    if {"xla_cpu_use_fusion_emitters", "xla_disable_hlo_passes"} <= options.keys():
+        # The older code generator fails on a barrier in a loop that it has made one function of.
+        options["xla_disable_hlo_passes"] = _WITHOUT_HOISTING
+    return options
 
 
 def _hurried_if_long(lowered: jax.stages.Lowered, options: dict[str, Any]) -> dict[str, Any]:
@@ -180,8 +185,8 @@ def _hurried_if_long(lowered: jax.stages.Lowered, options: dict[str, Any]) -> di
         return options
     if lowered.as_text().count("stablehlo.while") <= _MANY_LOOPS:
         return options
-    skipped = ",".join((*_SKIPPED_PASSES, "small-while-loop-hoisting"))
-    return options | {"xla_disable_hlo_passes": skipped, "xla_backend_optimization_level": 1}
+    hurried = {"xla_disable_hlo_passes": _WITHOUT_HOISTING, "xla_backend_optimization_level": 1}
+    return options | hurried
 
 
 def _is_accepted(name: str, value: Any) -> bool:

@@ -29,6 +29,24 @@ def test_values_and_types(system):
     assert_allclose(found, expected, rtol=1e-12, strict=True)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "function", "state"),
+    [
+        ("co2-ethanol", lambda *state: jt.flash(*state).fraction, ([0.5, 0.5], 320.0, 3e6)),
+        ("ketoprofen-lle", lambda *state: jt.flash(*state).fraction, ([0.1, 0.2, 0.7], 300.0)),
+        ("hfa134a-ethanol", lambda *state: jt.surface_tension(*state).sigma, ([0.5, 0.5], 293.0)),
+    ],
+)
+def test_a_search_for_a_single_state(name, function, state):
+    system = jt.load(name)
+    in_a_batch = function(system, [state[0]] * 2, *state[1:])[0]
+    for _ in range(600):
+        found = function(system, *state)
+    assert 0 < np.max(found) < 1
+    assert_allclose(found, in_a_batch, rtol=1e-9)
+
+
 def test_failures_and_bad_input(system):
     with pytest.raises(jt.InputError, match="sums to 1.2"):
         jt.bubble_pressure(system, [0.6, 0.6], 300.0)
