@@ -71,4 +71,4 @@ def compare(
         Peer(THERMOPACK, looped, SAMPLE, judge, floor, goal),
         f"Peng-Robinson flash, {title}",
     )
-    return race(work, lambda: jt.flash(system, z, T, P), FEEDS, lambda: [peer])
+    return race(work, lambda: jt.flash(system, z, T, P), FEEDS, lambda: [peer], rounds=20)

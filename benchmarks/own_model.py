@@ -19,5 +19,7 @@ def run() -> list[Line]:
         x, T = random_states(states)
         peer = Peer("the built-in NRTL", partial(work, built_in, x, T), states, judge, 1 / 4)
         ours = partial(work, own, x, T)
-        lines += race(f"NRTL as a plain function, ternary {name}", ours, states, [peer].copy)
+        lines += race(
+            f"NRTL as a plain function, ternary {name}", ours, states, [peer].copy, rounds=20
+        )
     return lines
