@@ -11,6 +11,7 @@ from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.activity.snapshot import Snapshot
 from jaxthermo.models.parameter import Over, Parameter
 from jaxthermo.numerics.arrays import Scalar, Vector, dot
+from jaxthermo.numerics.storage import stored
 
 VECTOR = Parameter("values", Over.LEAVES, "", scale=1.0, main=True)
 
@@ -43,7 +44,7 @@ class FunctionModel(ActivityModel):
         return jax.vmap(self.function, axes, axis_size=states[0])(*shared)
 
     def ln_gamma(self, x: Vector, T: Scalar) -> Vector:
-        x = x + jnp.zeros(jnp.broadcast_shapes(self.values.shape[-1:], T.shape))[None]
+        x = stored(x + jnp.zeros(jnp.broadcast_shapes(self.values.shape[-1:], T.shape))[None])
         value, pull_back = jax.vjp(lambda x: self.reduced_excess_gibbs(x, T), x)
-        (slopes,) = pull_back(jnp.ones_like(value))
-        return (value - dot(x, slopes))[None] + slopes
+        slopes = stored(pull_back(jnp.ones_like(value))[0])
+        return stored(value - dot(x, slopes))[None] + slopes

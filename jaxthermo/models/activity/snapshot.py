@@ -12,6 +12,7 @@ import numpy as np
 from jax.extend.core import ClosedJaxpr, Jaxpr, Literal, jaxpr_as_fun
 
 from jaxthermo.errors import InputError
+from jaxthermo.models.activity.products import with_products_as_sums
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.numerics.leaves import Leaves
 
@@ -38,6 +39,7 @@ class Snapshot:
             self.jaxpr = self._traced()
             self._key = getattr(function, "__code__", id(function)), self._digest()
         self._constants = _digest_of_constants(self.jaxpr)
+        self._for_many_states = with_products_as_sums(self.jaxpr)
 
     def __call__(self, values: jax.Array, x: jax.Array, T: jax.Array) -> jax.Array:
         """gE / RT of one state."""
@@ -45,7 +47,7 @@ class Snapshot:
             raise InputError(
                 f"An array that {self.name} uses was changed in place. Make the system again."
             )
-        return jaxpr_as_fun(self.jaxpr)(values, x, T)[0]
+        return jaxpr_as_fun(self._for_many_states)(values, x, T)[0]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Snapshot) and self._key == other._key
