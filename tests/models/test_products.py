@@ -26,6 +26,12 @@ def test_a_product_keeps_its_value(formula):
     assert_allclose(found, np.einsum(formula, *factors), atol=1e-14, strict=True)
 
 
+def test_it_works_while_a_user_debugs_without_jit():
+    with jax.disable_jit():
+        written_out = with_products_as_sums(jax.make_jaxpr(jnp.dot)(np.ones(2), np.ones(2)))
+        assert jaxpr_as_fun(written_out)(np.array([1.0, 2.0]), np.array([3.0, 4.0])) == [11.0]
+
+
 def test_a_large_product_is_left_to_xla():
     function = jax.make_jaxpr(jnp.matmul)(np.ones((64, 64)), np.ones(64))
     assert "dot_general" in str(with_products_as_sums(function))

@@ -26,7 +26,8 @@ def _is_a_small_product(step: JaxprEqn) -> bool:
 
 def _as_a_sum(step: JaxprEqn) -> JaxprEqn:
     product = jax.jit(partial(_product, *step.params["dimension_numbers"]))
-    (call,) = jax.make_jaxpr(product)(*(one.aval for one in step.invars)).eqns
+    with jax.disable_jit(False):  # or it would be several steps
+        (call,) = jax.make_jaxpr(product)(*(one.aval for one in step.invars)).eqns
     return call.replace(invars=step.invars, outvars=step.outvars)
 
 
