@@ -123,7 +123,7 @@ def _trim(folder: Path) -> None:
 
 def _state_of_the_code() -> bytes:
     """It changes with any edit, upgrade or removal."""
-    files = [*Path(__file__).parent.rglob("*.py"), *DATA.rglob("*.toml")]
+    files = [*Path(__file__).parent.rglob("*.py"), *DATA.rglob("*.toml"), *DATA.rglob("*.npz")]
     for name in _LIBRARIES:
         with suppress(ImportError, ValueError):
             spec = importlib.util.find_spec(name)

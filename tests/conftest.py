@@ -27,10 +27,10 @@ _BESIDE_THE_CHECKOUT = Path(__file__).parents[2] / "shared" / "measurements"
 
 @pytest.fixture(scope="session", autouse=True)
 def cache_for_this_run(tmp_path_factory):
-    """Most of the time goes into compiling, so the workers share it."""
+    """Most of the time goes into compiling, so the workers share it, and runs may."""
     folder = tmp_path_factory.getbasetemp()
     folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
-    os.environ["JAXTHERMO_CACHE"] = str(folder / "cache")
+    os.environ["JAXTHERMO_CACHE"] = os.environ.get("JAXTHERMO_TEST_CACHE", str(folder / "cache"))
 
 
 @pytest.fixture(scope="session")

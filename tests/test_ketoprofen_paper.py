@@ -124,6 +124,7 @@ def test_the_one_set_has_no_false_split(whole):
         assert jt.stability(whole, jt.mole_fractions(whole, w), T).stable.all()
 
 
+@pytest.mark.slow
 def test_the_one_set_gives_the_five_regions(whole):
     diagram = jt.ternary_diagram(whole, 293.15, solids=["ketoprofen"])
     names = sorted(region.name.replace(" ketoprofen", "") for region in diagram.regions)

@@ -8,8 +8,8 @@ import jaxthermo
 
 LAYERS = [
     "constants", "errors", "resources", "cache", "numerics", "models", "systems", "catalog",
-    "equilibria", "properties", "io", "tables", "building", "measurements", "fitting", "diagrams",
-    "sweeps", "screening", "formulation", "plots", "cli",
+    "equilibria", "properties", "io", "tables", "learning", "building", "measurements", "fitting",
+    "diagrams", "sweeps", "screening", "formulation", "training", "plots", "cli",
 ]  # fmt: skip
 PACKAGE = Path(jaxthermo.__file__).parent
 
@@ -54,4 +54,4 @@ def test_importing_brings_in_no_heavy_library():
     script = "import sys, jaxthermo.cli.app; print(*sys.modules)"
     imported = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "jax" in imported
-    assert not {"pandas", "pint", "thermo", "matplotlib", "optax"} & set(imported)
+    assert not {"pandas", "pint", "thermo", "matplotlib", "optax", "rdkit"} & set(imported)

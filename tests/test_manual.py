@@ -45,6 +45,7 @@ def test_python(page):
 
 
 @pages_with("sh")
+@pytest.mark.slow
 def test_commands(page):
     check_outputs(page, "sh")
 

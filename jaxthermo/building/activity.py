@@ -10,9 +10,10 @@ from jaxthermo.building import groups
 from jaxthermo.building.components import Component, numbers
 from jaxthermo.building.fields import allow_only
 from jaxthermo.building.pairs import supplied_energies
-from jaxthermo.building.schema import ActivitySpec, EnergyPair, PairSpec
+from jaxthermo.building.schema import LEARNT_MODEL, ActivitySpec, EnergyPair, PairSpec
 from jaxthermo.building.section import Section, absent_pairs, component_pairs, taken_as_zero
 from jaxthermo.building.sizes import BY_GROUPS, settle_sizes
+from jaxthermo.building.solute_terms import shifted
 from jaxthermo.catalog.group_tables import GROUP_MODELS
 from jaxthermo.catalog.published import Energies
 from jaxthermo.constants import GAS_CONSTANT
@@ -21,21 +22,34 @@ from jaxthermo.io.units import convert
 from jaxthermo.models.activity.built_in import PAIR_MODELS
 from jaxthermo.models.activity.ideal import Ideal
 
+_OF_PAIRS = ("model", "unit", "pairs", "missing_pairs")
 NO_ACTIVITY = (
     'The system has no activity model. Choose one, such as activity="unifac", '
     'or "ideal" for Raoult\'s law.'
 )
 
 
-def build_activity(spec: ActivitySpec | None, components: Sequence[Component]) -> Section:
+def build_activity(
+    spec: ActivitySpec | None, components: Sequence[Component], forecast: Any = None
+) -> Section:
+    """`forecast` is the learnt model's, if the caller has made it."""
     if spec is None:
         return Section("none", None, lacking=[NO_ACTIVITY])
     if spec.model == "ideal":
         allow_only(spec, {"model"}, spec.model)
         return Section(spec.model, Ideal())
-    if spec.model in GROUP_MODELS:
-        return groups.build_group_model(spec, components, _joules_per_unit(spec) / GAS_CONSTANT)
-    return _build_pair_model(spec, components)
+    if spec.table not in GROUP_MODELS:
+        return _build_pair_model(spec, components)
+    kelvin_per_unit = _joules_per_unit(spec) / GAS_CONSTANT
+    if spec.model == LEARNT_MODEL:
+        from jaxthermo.building.learnt import build_learnt  # RDKit is slow to import
+
+        return build_learnt(spec, components, kelvin_per_unit, forecast)
+    allow_only(
+        spec, {*_OF_PAIRS, "subgroups", "solvents", *["solute"] * bool(spec.solvents)}, spec.model
+    )
+    section = groups.build_group_model(spec, components, kelvin_per_unit)
+    return shifted(section, spec, components) if spec.solvents else section
 
 
 def _joules_per_unit(spec: ActivitySpec) -> float:
@@ -48,8 +62,8 @@ def _joules_per_unit(spec: ActivitySpec) -> float:
 
 def _build_pair_model(spec: ActivitySpec, components: Sequence[Component]) -> Section:
     kind = PAIR_MODELS[spec.model]
-    if set(BY_GROUPS).isdisjoint(kind.sizes.values()):
-        allow_only(spec, set(ActivitySpec.model_fields) - {"subgroups"}, spec.model)
+    has_groups = not set(BY_GROUPS).isdisjoint(kind.sizes.values())
+    allow_only(spec, {*_OF_PAIRS, *["subgroups"] * has_groups}, spec.model)
     given, sources = component_pairs(spec.pairs, components)
     pairs = {key: _energies(pair, spec) for key, pair in given.items()}
     members = [i for i, one in enumerate(components) if not one.is_apart]

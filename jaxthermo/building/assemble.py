@@ -106,7 +106,7 @@ def assemble(document: Mapping[str, Any]) -> System:
             if section.model is not None or key not in _LISTED_IF_PRESENT
         },
         parameter_facts=facts | solid_facts | sublimation_facts,
-        assumptions=assumptions_of(mixture, components, sections, slots, facts),
+        assumptions=assumptions_of(mixture, components, sections, slots, facts | solid_facts),
     )
     return System(mixture, record)
 

@@ -12,12 +12,15 @@ from jaxthermo.building.section import Section
 from jaxthermo.building.surface import can_be_in_the_surface
 from jaxthermo.catalog.compounds import WATER
 from jaxthermo.catalog.group_tables import GROUP_MODELS
+from jaxthermo.models.activity.learnt import Learnt
 from jaxthermo.models.pure import MINOR_SHARE
 from jaxthermo.systems.assumptions import LIQUID_SPLITS, Assumption, Note
 from jaxthermo.systems.mixture import Mixture
 from jaxthermo.systems.record import (
     DERIVED,
     DISPUTED,
+    ESTIMATED,
+    LEARNT,
     NEAR_A_SPLIT,
     TABULATED_AREA,
     TAKEN_AS_ZERO,
@@ -41,8 +44,9 @@ def assumptions_of(
     found: dict[str, tuple[Assumption, ...]] = {}
     for needs, one in (
         *_of_pairs(mixture, components, users, slots, facts),
+        *_of_learning(mixture, components, users["activity"], slots, facts),
         *_of_solutes(components, users["activity"]),
-        *_of_gases(components, sections["activity"].name),
+        *_of_gases(components, (sections["activity"].base or sections["activity"]).name),
         *_of_data(components, sections),
         *_of_areas(components),
         *_of_water(components, sections, slots, facts),
@@ -98,6 +102,29 @@ def _of_pairs(
                     parameters=_held(names, slots, facts),
                 ),
             )
+
+
+def _of_learning(
+    mixture: Mixture,
+    components: Sequence[Component],
+    users: Sequence[str],
+    slots: Mapping[str, Slot],
+    facts: Mapping[str, Fact],
+) -> _Found:
+    if not isinstance(mixture.activity, Learnt):
+        return
+    solute = int(np.argmax(mixture.activity.is_solute))
+    name = components[solute].name
+    for key, fact in facts.items():
+        slot, held = slots[key], _held([key], slots, facts)
+        if fact.source.startswith(ESTIMATED):
+            detail = f"{slot.parameter.field} {fact.value:.0f} {fact.unit}"
+            yield users, Assumption(Note("melting", name, detail), ((solute,),), parameters=held)
+        elif fact.source.startswith(LEARNT) and slot.parameter.main:
+            members = ((solute,), *((i,) for i in slot.position))
+            note = Note("learnt", name, fact.source.removeprefix(LEARNT))
+            yield users, Assumption(note, members, parameters=held)
+            yield users, Assumption(Note("oiling", name), members, parameters=held)
 
 
 def _holders(area: Any, group: int, components: Sequence[Component]) -> tuple[int, ...]:

@@ -31,6 +31,11 @@ def borrow(system: System, lenders: Mapping[str, str]) -> System:
             "Those of this system belong to groups, or to a solubility correlation."
         )
     document = system_document(system)
+    if "solute" in document.get("activity", ()):
+        raise InputError(
+            "The parameters of this system are its solute's in each solvent, and cannot be "
+            "borrowed. The learnt model predicts them for a new solvent, in jt.add_components."
+        )
     lender_of = {str(new): position_of(system, str(lender)) for new, lender in lenders.items()}
     members = []  # each component's entry, and the name that its pairs have now
     for index, entry in enumerate(document["component"]):

@@ -51,6 +51,7 @@ class Component:
     onset: float = math.inf  # from this temperature, the activity model does not describe it
     is_gas: bool = False  # from then on; otherwise it is an ideal solute
     henry: dict[str, Henry] = field(default_factory=dict)  # by the solvent's name
+    estimates: dict[str, Fact] = field(default_factory=dict)  # of the melting data that it lacks
 
     @property
     def is_apart(self) -> bool:
@@ -63,6 +64,10 @@ class Component:
     @property
     def cas(self) -> str | None:
         return self.compound.cas if self.compound else None
+
+    @property
+    def smiles(self) -> str | None:
+        return self.spec.smiles or (compounds.smiles_of(self.compound) if self.compound else None)
 
     @property
     def is_volatile(self) -> bool:

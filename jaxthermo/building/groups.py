@@ -43,6 +43,7 @@ def build_group_model(
             )
         settle_size(component, spec)
     main_groups, area = by_main_group(spec, components, lambda group: group.Q)
+    held = by_main_group(spec, components, lambda _: 1.0)[1]
     area[[one.is_apart for one in components], 0] = 1.0  # any size will do, having no effect
     known = {**_table(spec).interactions, **_given_interactions(spec, kelvin_per_unit)}
     if spec.missing_pairs == "predict":
@@ -53,7 +54,10 @@ def build_group_model(
     for (m, first), (n, second) in itertools.permutations(enumerate(main_groups), 2):
         if (first, second) in known and (second, first) in known:
             a[m, n], b[m, n], c[m, n], sources[m, n] = known[first, second]
-    labels = [f"{group} (in {_holders(group, spec, components)})" for group in main_groups]
+    labels = [
+        f"{group} (in {', '.join(components[i].name for i in holders.tolist())})"
+        for group, holders in zip(main_groups, map(np.flatnonzero, held.T), strict=True)
+    ]
     absent = absent_pairs(sources, range(len(main_groups)))
     sources |= taken_as_zero(absent, labels, spec.missing_pairs, spec.model)
 
@@ -75,14 +79,6 @@ def has_groups(component: Component, model: str) -> bool:
         return bool(groups_of(component, model))
     except InputError:
         return False
-
-
-def _holders(main_group: str, spec: ActivitySpec, components: Sequence[Component]) -> str:
-    return ", ".join(
-        component.name
-        for component in components
-        if any(group.main_group == main_group for group in _counts(component, spec))
-    )
 
 
 def by_main_group(

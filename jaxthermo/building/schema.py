@@ -136,13 +136,42 @@ class SubgroupSpec(Table):
     Q: Annotated[Number, Field(ge=0)]
 
 
+class AffinitySpec(Table):
+    name: Name
+    affinity: Number
+    slope: Number = 0.0
+    source: str | None = None
+
+
+class BlendSpec(PairSpec):
+    blend: Number
+    skew: Number = 0.0
+
+
+class MeasuredSpec(Table):
+    """A solubility `x`, in `solvents` that are given by their SMILES and mole fractions."""
+
+    solvents: dict[str, Fraction] = Field(min_length=1, max_length=10)
+    T: Temperature
+    x: Annotated[Positive, Field(lt=1)]
+    source: str = "A measurement"
+
+    @pydantic.model_validator(mode="after")
+    def _is_whole(self) -> "MeasuredSpec":
+        if abs(sum(self.solvents.values()) - 1) > 1e-6:
+            raise InputError("the fractions of the solvents must add up to 1.")
+        return self
+
+
+LEARNT_MODEL = "learnt"
+SOLVENT_TABLE = "unifac-dortmund-2.0"  # which it has for the solvents among themselves
 _BY_GROUPS = ("unifac", "unifac-dortmund", "unifac-lle", "unifac-2.0", "unifac-dortmund-2.0")
 
 if TYPE_CHECKING:
     ActivityName = str
     EnergyPair = _Energies
 else:
-    ActivityName = Literal["ideal", *PAIR_MODELS, *_BY_GROUPS]
+    ActivityName = Literal["ideal", *PAIR_MODELS, *_BY_GROUPS, LEARNT_MODEL]
     EnergyPair = pydantic.create_model(
         "EnergyPair", __base__=_Energies, **dict.fromkeys(shape_keys(), (Number | None, None))
     )
@@ -156,6 +185,18 @@ class ActivitySpec(Table):
     pairs: list[EnergyPair] = []
     missing_pairs: MissingPairs = "error"
     subgroups: list[SubgroupSpec] = []
+    solute: Name | None = None
+    solvents: list[AffinitySpec] = []
+    blends: list[BlendSpec] = []
+    measured: list[MeasuredSpec] = []
+    estimated: dict[Literal["melting_point", "fusion_enthalpy"], Positive] = {}
+    doubts: list[str] = []
+    coefficients: str | None = None
+
+    @property
+    def table(self) -> str:
+        """The model that describes the solvents."""
+        return SOLVENT_TABLE if self.model == LEARNT_MODEL else self.model
 
 
 class SurfaceSpec(Table):

@@ -21,6 +21,7 @@ class Section(NamedTuple):
     lacking: Sequence[str] = ()
     cautions: Sequence[str] = ()
     main_groups: tuple[str, ...] = ()
+    base: Any = None  # the section of the group model that this one builds on
 
 
 def source_of(pair: PairSpec) -> str:

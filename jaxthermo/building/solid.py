@@ -36,7 +36,7 @@ def build_solids(
 
 
 def melting_facts(component: Component) -> dict[str, Fact]:
-    known = {"fusion_heat_capacity": Fact(0.0, "J/mol/K", "default")}
+    known = {"fusion_heat_capacity": Fact(0.0, "J/mol/K", "default"), **component.estimates}
     if component.compound:
         data = melting_data(component.compound)
         known |= {key: in_own_name(component, fact) for key, fact in data.items()}

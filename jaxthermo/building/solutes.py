@@ -9,8 +9,9 @@ import numpy as np
 from jaxthermo.building.components import Component, index_among
 from jaxthermo.building.groups import has_groups
 from jaxthermo.building.pairs import critical_of
-from jaxthermo.building.schema import ActivitySpec, SystemSpec
+from jaxthermo.building.schema import LEARNT_MODEL, ActivitySpec, SystemSpec
 from jaxthermo.building.sizes import has_size
+from jaxthermo.building.solute_terms import solute_among
 from jaxthermo.catalog.compounds import WATER
 from jaxthermo.catalog.group_tables import GROUP_MODELS
 from jaxthermo.catalog.henry import Henry, estimated_henry, measured_henry
@@ -79,8 +80,11 @@ def _is_described(
 ) -> bool:
     if spec.model == "ideal":
         return True
-    if spec.model in GROUP_MODELS:
-        return has_groups(component, spec.model)
+    if spec.table in GROUP_MODELS:
+        needs_none = spec.model == LEARNT_MODEL and (
+            len(components) == 2 or component is components[solute_among(spec, components)]
+        )
+        return needs_none or has_groups(component, spec.table)
     paired = {index_among(components, name) for pair in spec.pairs for name in (pair.i, pair.j)}
     is_paired = index_among(components, component.name) in paired
     return is_paired or (gets_pairs and has_size(component, spec))

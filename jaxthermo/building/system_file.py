@@ -112,6 +112,9 @@ def built(document: Mapping[str, Any]) -> System:
         return unless_it_hangs(lambda: assemble(document))
 
     require_float64()
+    activity = document.get("activity")
+    if isinstance(activity, Mapping) and "coefficients" in activity:
+        return build()  # that file may have changed
     return remembered(("system", document), build)
 
 

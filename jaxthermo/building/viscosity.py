@@ -25,6 +25,8 @@ def build_viscosity(
     spec: ViscositySpec | None, activity: ActivitySpec | None, components: Sequence[Component]
 ) -> Section:
     activity_name = activity.model if activity else "no activity model"
+    if activity and activity.solvents and activity_name in GROUP_MODELS:
+        activity_name = f"a corrected {activity_name}"
     is_default = spec is None
     spec = spec or _DEFAULTS.get("ideal" if len(components) == 1 else activity_name)
     if spec is None:

@@ -5,14 +5,17 @@ import itertools
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import tomlkit
 
 from jaxthermo.building.description import current_facts
 from jaxthermo.errors import InputError
+from jaxthermo.models.activity.learnt import Learnt
+from jaxthermo.models.activity.shifted import Shifted
 from jaxthermo.models.parameter import Over
-from jaxthermo.systems.record import BORROWED, PLACEHOLDER, Fact
+from jaxthermo.systems.record import BORROWED, ESTIMATED, PLACEHOLDER, Fact
 from jaxthermo.systems.slots import Slot
-from jaxthermo.systems.system import System, record_of, slots_of
+from jaxthermo.systems.system import System, inspected, record_of, slots_of
 
 _PAIR_SUFFIXES = {"energy": "", "slope": "_slope", "a": "", "b": "_b", "c": "_c"}
 _SERIES_KEYS = {"coefficient": "coefficients", "slope": "slopes"}
@@ -36,8 +39,17 @@ def system_document(system: System) -> dict[str, Any]:
 
     for section, named in itertools.groupby(slots_of(system).items(), lambda item: item[1].section):
         held = [(slot, facts[name]) for name, slot in named if name not in unset]
+        if section == "activity" and isinstance(
+            model := inspected(system).activity, Learnt | Shifted
+        ):
+            solute = record.names[int(np.argmax(model.is_solute))]
+            document[section] = as_table(document[section], "model") | {"solute": solute}
+            document[section] |= _of_the_solute(system, held)
+            held = []
         for slot, fact in held:
-            if slot.parameter.over is Over.COMPONENTS:
+            if fact.source.startswith(ESTIMATED):
+                document["activity"].setdefault("estimated", {})[slot.parameter.field] = fact.value
+            elif slot.parameter.over is Over.COMPONENTS:
                 _write_to_component(document["component"][slot.position[0]], slot, fact)
         if section in record.models:
             table = {"model": record.models[section]} | as_table(document.get(section, {}), "model")
@@ -47,6 +59,22 @@ def system_document(system: System) -> dict[str, Any]:
     if "fit" in document:
         document["fit"] = document.pop("fit")  # last, being the least to read
     return document
+
+
+def _of_the_solute(system: System, held: list[tuple[Slot, Fact]]) -> dict[str, Any]:
+    """Every number, so that the file gives the same answers after the model is trained anew."""
+    owners: dict[tuple[str, ...], dict[str, Fact]] = {}
+    for slot, fact in held:
+        owners.setdefault(slot.labels, {})[slot.parameter.field] = fact
+    table: dict[str, Any] = {}
+    for labels, facts in owners.items():
+        key, names = ("solvents", ["name"]) if len(labels) == 1 else ("blends", ["i", "j"])
+        entry: dict[str, Any] = dict(zip(names, labels, strict=True))
+        entry |= {field: fact.value for field, fact in facts.items()}
+        source = "; ".join(dict.fromkeys(fact.source for fact in facts.values()))
+        table.setdefault(key, []).append(entry | {"source": source})
+    doubts = [text for need, text in record_of(system).cautions if need == "activity_model"]
+    return table | ({"doubts": doubts} if doubts else {})
 
 
 def _has_ideal_solutes(system: System) -> bool:

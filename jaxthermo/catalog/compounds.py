@@ -109,6 +109,14 @@ def cas_numbers_of(inchikey: str) -> Iterator[str]:
     yield from (row.cas for row in pubchem.rows_with(inchikey) if row.inchikey == inchikey)
 
 
+@cache
+def smiles_of(compound: Compound) -> str | None:
+    if entry := curated.substances().get(compound.cas):
+        return entry.get("smiles")
+    rows = (row for row in pubchem.rows_with(compound.cas) if row.cas == compound.cas)
+    return next((row.smiles or None for row in rows), None)
+
+
 def is_nonvolatile(compound: Compound) -> bool:
     """True of the bundled drugs and polymers."""
     return curated.substances().get(compound.cas, {}).get("kind") in ("drug", "polymer")

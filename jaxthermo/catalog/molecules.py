@@ -4,7 +4,7 @@ from collections.abc import Collection
 from functools import cache
 from typing import Any
 
-from jaxthermo.errors import InputError, import_extra
+from jaxthermo.errors import InputError
 
 _LONGEST = 500  # characters
 
@@ -12,12 +12,13 @@ _LONGEST = 500  # characters
 @cache
 def molecule(smiles: str) -> Any:
     """One neutral molecule, with its hydrogens implicit."""
-    Chem = import_extra("rdkit.Chem", "smiles", "Reading SMILES")
+    from rdkit import Chem, rdBase
+
     text = smiles.strip()
     # RDKit would take all after a space for a name, and pass over foreign letters at the ends.
     if not text or len(text) > _LONGEST or not text.isascii() or len(text.split()) > 1:
         raise InputError(f"{smiles!r:.60} is no SMILES: one word of up to {_LONGEST} characters.")
-    with import_extra("rdkit.rdBase", "smiles", "Reading SMILES").BlockLogs():
+    with rdBase.BlockLogs():
         parsed, unchecked = Chem.MolFromSmiles(text), Chem.MolFromSmiles(text, sanitize=False)
         if parsed is None:
             problems = [] if unchecked is None else Chem.DetectChemistryProblems(unchecked)
@@ -35,8 +36,9 @@ def molecule(smiles: str) -> Any:
 
 
 def molar_mass(smiles: str) -> float:
-    descriptors = import_extra("rdkit.Chem.Descriptors", "smiles", "Reading SMILES")
-    return float(descriptors.MolWt(molecule(smiles))) / 1000
+    from rdkit.Chem import Descriptors
+
+    return float(Descriptors.MolWt(molecule(smiles))) / 1000
 
 
 def inchikey(smiles: str) -> str:

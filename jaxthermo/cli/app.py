@@ -5,7 +5,18 @@ import warnings
 
 import typer
 
-from jaxthermo.cli import demo, diagram, evaluate, evaporate, fit, match, screen, show, suggest
+from jaxthermo.cli import (
+    demo,
+    diagram,
+    evaluate,
+    evaporate,
+    fit,
+    match,
+    screen,
+    show,
+    suggest,
+    train,
+)
 from jaxthermo.cli.console import say
 from jaxthermo.errors import InputError, ModelWarning
 
@@ -28,6 +39,7 @@ app.command("diagram", short_help="Draw a phase diagram.")(diagram.run)
 app.command("screen", short_help="Rank solvents and blends for a solute.")(screen.run)
 app.command("match", short_help="Find the formulation that meets targets.")(match.run)
 app.command("evaporate", short_help="Follow a droplet as its propellant boils off.")(evaporate.run)
+app.command("train", short_help="Fit the learnt model to your own solubilities.")(train.run)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -37,10 +37,10 @@ def run(
         ),
     ],
     smiles: Annotated[
-        str | None, option("SMILES", "Its structure, if the catalog lacks its groups.")
+        str | None, option("SMILES", "Its structure, if the catalog lacks it.")
     ] = None,
     groups: Annotated[
-        list[str] | None, repeatable("NAME=COUNT", "Or its subgroups.", "--group")
+        list[str] | None, repeatable("NAME=COUNT", "Or its UNIFAC subgroups.", "--group")
     ] = None,
     molar_mass: Annotated[str | None, option("VALUE", "As in 206.3g/mol.")] = None,
     melting_point: Annotated[str | None, option("VALUE", "As in 76degC.")] = None,
@@ -49,7 +49,8 @@ def run(
     measured: Annotated[
         str | None,
         option(
-            "TABLE", "About five solubilities: 'solvent', 'T [degC]', 'solubility [g/kg solvent]'."
+            "TABLE",
+            "Solubilities to learn from: 'solvent', 'T [degC]', 'solubility [g/kg solvent]'.",
         ),
     ] = None,
     T: options.Temperatures = "25degC",
@@ -76,7 +77,7 @@ def run(
         list[str] | None,
         repeatable("FLAG", "Rank states with this flag too, such as oils_out."),
     ] = None,
-    activity: Annotated[str, option("MODEL", "A UNIFAC table.")] = "unifac-dortmund-2.0",
+    activity: Annotated[str | None, option("MODEL", "learnt (default), or a UNIFAC table.")] = None,
     where: options.Filters = None,
     top: Annotated[
         int | None, option("K", "Keep only the best state of the K best candidates.")
@@ -93,6 +94,12 @@ def run(
     figure: options.FigureOutput = None,
     scheduler: options.Scheduler = None,
     max_states: options.MostStates = None,
+    coefficients: Annotated[
+        Path | None, option("FILE", "From jaxthermo train, in place of the bundled ones.")
+    ] = None,
+    save: Annotated[
+        Path | None, option("FILE", "Write the best candidate as a system file.")
+    ] = None,
     _: Annotated[
         bool,
         typer.Option(
@@ -106,6 +113,7 @@ def run(
 
     files.check_writable(figure, files.FIGURES)
     files.check_writable(not_evaluated, result_files.TABLES)
+    files.check_writable(save, (".toml",))
     files.check_apart(not_evaluated, measured, output)
     counts = options.by_name(groups, "--group", "NAME=COUNT, such as CH3=2") or {}
     entry = {
@@ -134,6 +142,7 @@ def run(
         output=output,
         scheduler=scheduler,
         max_states=max_states,
+        coefficients=coefficients,
     )
     _show(result, top, is_alone=output is None)
     if output is not None:
@@ -142,6 +151,17 @@ def run(
         deliver(result.not_evaluated, not_evaluated, "candidates")
     if figure is not None:
         deliver_figure(result, figure)
+    if save is not None:
+        _save_the_best(result, save)
+
+
+def _save_the_best(result: "Screen", path: Path) -> None:
+    from jaxthermo.building.system_file import save
+
+    if (ranking := result.ranking).empty:
+        raise InputError("There is nothing to save: this screen ranks nothing.")
+    save(best := result.system(ranking.iloc[0]), path)
+    say(f"Wrote {' + '.join(best.components)} to {path}", stderr=True)
 
 
 def _chosen(
@@ -168,7 +188,7 @@ def _chosen(
 
 
 def _show(result: "Screen", top: int | None, *, is_alone: bool) -> None:
-    from jaxthermo.screening.result import as_text
+    from jaxthermo.screening.result import as_text, near_misses_as_text
 
     for note in result.notes:
         say(note, stderr=True)
@@ -178,5 +198,7 @@ def _show(result: "Screen", top: int | None, *, is_alone: bool) -> None:
         say("  Write them all with --not-evaluated FILE.", stderr=True)
     if is_alone and not sys.stdout.isatty():
         deliver(result.ranking, None, "candidates")
+        if len(result.near_misses):
+            say(near_misses_as_text(result), stderr=True)
     else:
         say(f"\n{as_text(result, top or _SHOWN)}")

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from jaxthermo.catalog.positions import positions_of
 from jaxthermo.diagrams.tie_lines import TieLines
 from jaxthermo.diagrams.view import Phases, Region, View
 from jaxthermo.properties.phases import plait_point, spinodal
@@ -69,6 +70,7 @@ def ternary_diagram(
     """
     view = View.of(system, components, 3, basis)
     T, P = view.condition(T, "T"), None if P is None else view.condition(P, "P")
+    positions_of(system, solids, "solids")  # a wrong name should not wait for the liquids
     flash = partial(view.flash, T=T, P=P, solids=solids)
 
     # An equation of state has no liquids without a pressure, and needs no separate vapour.

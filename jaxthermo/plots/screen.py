@@ -1,4 +1,4 @@
-"""A screen: its ranking, and the best that each pair of solvents reaches."""
+"""A screen: its ranking, beside the best of each pair or the yields with one antisolvent."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from jaxthermo.errors import InputError
+from jaxthermo.plots.antisolvent import draw_yields
 from jaxthermo.plots.style import LINE_COLOURS, NotebookFigure, plain, space_labels
 from jaxthermo.screening.result import Screen, brief
 
@@ -21,19 +22,21 @@ _LABELS = {
 
 
 def screen_figure(screen: Screen) -> Figure:
-    ranking, order = screen._best, screen._order
+    ranking, order = screen._best.query("usable"), screen._order
     if screen.ranking.empty:
         raise InputError("There is nothing to draw: this screen ranks nothing.")
     scale = 100.0 if screen.rank.endswith("yield") else 1.0
     grid = scale * _best_of_pairs(ranking, list(order.one_per), str(order.by), order.is_highest)
-    has_map = len(order.one_per) > 1 and not grid.empty
+    has_curves = "antisolvent" in ranking and screen.ranking["antisolvent"].nunique() == 1
+    has_map = len(order.one_per) > 1 and not grid.empty and not has_curves
     side = float(np.clip(2.5 + 0.15 * max(grid.shape), 5.5, 10.5)) if has_map else 5.5
-    figure = NotebookFigure(figsize=(7 + has_map * (side + 1), side + 0.6), layout="constrained")
-    parts = figure.subfigures(
-        1, 1 + has_map, width_ratios=[7, side + 1][: 1 + has_map], squeeze=False
-    )[0]
+    widths = [7, side + 1][: 1 + (has_map or has_curves)]
+    figure = NotebookFigure(figsize=(sum(widths), side + 0.6), layout="constrained")
+    parts = figure.subfigures(1, len(widths), width_ratios=widths, squeeze=False)[0]
     _draw_ranking(parts[0].subplots(), screen, scale)
-    if has_map:
+    if has_curves:
+        draw_yields(parts[1].subplots(), screen)
+    elif has_map:
         _draw_map(parts[1].subplots(), grid, screen)
     figure.suptitle(
         f"{plain(screen.solute)}: predicted, and to be confirmed by experiment", fontweight="bold"
@@ -42,11 +45,13 @@ def screen_figure(screen: Screen) -> Figure:
 
 
 def _draw_ranking(axes: Axes, screen: Screen, scale: float) -> None:
-    rows, title = brief(screen, _BARS), str(screen._order.by)
+    rows, title = brief(screen, screen.ranking.head(_BARS)), str(screen._order.by)
     T = next(one for one in rows if one.startswith("T ["))
     unit = T[3:-1].replace("deg", "°")
+    classes = ["" if pd.isna(one) else f", ICH {one}" for one in rows["ICH class"]]
     blends = [
-        f"{blend}, {at:.4g} {unit}" for blend, at in zip(rows.iloc[:, 0], rows[T], strict=True)
+        f"{blend}, {at:.4g} {unit}{its_class}"
+        for blend, at, its_class in zip(rows.iloc[:, 0], rows[T], classes, strict=True)
     ]
     places, values = np.arange(len(rows)), scale * rows[title].to_numpy()
     low, high = (title.replace(screen.rank, f"{screen.rank} {end}") for end in ("low", "high"))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from jaxthermo.building.schema import SOLVENT_TABLE
 from jaxthermo.screening.library import Library
 
 
@@ -42,16 +43,24 @@ def sorted_out(
     library: Library, candidates: np.ndarray, *, needs_volume: bool
 ) -> tuple[np.ndarray, pd.DataFrame]:
     """The candidates that can be evaluated, and a table of the others with the reason."""
-    lacking = dict(library.lacking)
-    for index in np.flatnonzero(np.isnan(library.molar_volume) & needs_volume):
-        lacking.setdefault(int(index), f"No density for {library.names[index]} at 25 degC.")
+    lacking = dict(library.liquids.lacking)
+    for index in np.flatnonzero(np.isnan(library.molar_volume) & needs_volume).tolist():
+        lacking.setdefault(index, f"No density for {library.names[index]} at 25 degC.")
+    for index in library.liquids.unblended if candidates.shape[1] > 1 else ():
+        lacking.setdefault(
+            index,
+            f"Without {SOLVENT_TABLE} groups for {library.names[index]}, nothing says how it mixes "
+            "with another solvent.",
+        )
     members = np.pad(candidates, ((0, 0), (1, 0)))
     is_out = np.isin(candidates, list(lacking)).any(axis=1)
-    is_out |= library.pairs_with(library.is_missing, members)
+    is_out |= library.liquids.pairs_with(library.liquids.is_missing, members)
 
     def reason(row: list[int]) -> str:
         own = " ".join(lacking[one] for one in row if one in lacking)
-        return own or f"No parameters for {library.missing_pairs([0, *row])}."
+        return (
+            own or f"No parameters for {library.liquids.missing_pairs([0, *row], library.names)}."
+        )
 
     rows = candidates[is_out].tolist()
     names = [" + ".join(library.names[one] for one in row) for row in rows]

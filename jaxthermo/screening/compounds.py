@@ -1,10 +1,9 @@
 """The solute and the solvents of a screen, from what the user calls them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from jaxthermo.building.components import Component, resolve
-from jaxthermo.building.groups import groups_of
 from jaxthermo.building.schema import FORMAT, validated
 from jaxthermo.building.system_file import Entry, plain
 from jaxthermo.catalog import solvents as listed
@@ -12,14 +11,6 @@ from jaxthermo.catalog.compounds import read, why_unknown
 from jaxthermo.errors import InputError, did_you_mean, warn
 from jaxthermo.systems.record import NAMING
 
-# Our own sketch of a drug of 325 g/mol in Dortmund UNIFAC's groups: SYNTHETIC, and no compound.
-# Measurements correct it. Reading a drug's real structure roughly predicted no better.
-_TYPICAL_DRUG = {
-    "CH3": 1, "CH2": 2, "ACH": 7, "AC": 3, "OH(S)": 0.3, "ACOH": 0.3, "COOH": 0.3,
-    "CH2CO": 0.4, "CH2O": 0.4, "CONHCH2": 0.4, "CH2N": 0.3, "ACNH2": 0.2,
-}  # fmt: skip
-_HYDROCARBON = ("CH3", "CH2", "ACH", "AC")
-_TYPICAL_MASS = 0.325
 _SMILES_MARKS = set("=#@[")
 
 
@@ -33,37 +24,12 @@ def solute_of(entry: Entry) -> Component:
     if solute.compound is None and not (spec.smiles or spec.groups or spec.molar_mass):
         is_smiles = _SMILES_MARKS & set(spec.name) or "c1" in spec.name
         hint = "Give a SMILES as smiles, beside a name" if is_smiles else "Or give its smiles"
-        raise InputError(f"{why_unknown(spec.name)} {hint}, or its groups and molar_mass.")
+        raise InputError(
+            f"{why_unknown(spec.name)} {hint}, or its molar_mass and some measured solubilities."
+        )
     if "molar_mass" not in solute.facts:
         raise InputError(solute.lack("molar_mass"))
     return solute
-
-
-def solute_groups(
-    solute: Component, model: str, *, is_measured: bool
-) -> Mapping[str, float] | None:
-    """None if the table lacks them, and measurements stand in."""
-    try:
-        return groups_of(solute, model)[0]
-    except InputError as error:
-        if is_measured:
-            return None
-        raise InputError(
-            f"{error} With about five measured solubilities (measured, or --measured), any "
-            "solute can be screened."
-        ) from None
-
-
-def sketches(solute: Component) -> list[dict[str, float]]:
-    """A typical drug of its size, and then ones with ever less hydrocarbon."""
-    scale = solute.number("molar_mass") / _TYPICAL_MASS
-    return [
-        {
-            name: scale * count * (share if name in _HYDROCARBON else 1)
-            for name, count in _TYPICAL_DRUG.items()
-        }
-        for share in (1, 0.7, 0.5, 0.3, 0.15)
-    ]
 
 
 def solvent_of(entry: Entry) -> Component:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,23 +11,24 @@ import pandas as pd
 
 from jaxthermo.errors import warn
 from jaxthermo.properties.results import STATUS_NAMES
-from jaxthermo.screening.calibration import Calibration
+from jaxthermo.screening import stops
 from jaxthermo.screening.library import Library
 from jaxthermo.screening.limits import Limits
 from jaxthermo.screening.processes import PROCESSES, Outcome
 from jaxthermo.screening.solutions import Bench
+from jaxthermo.screening.stops import FLAGS
+from jaxthermo.screening.uncertainty import Uncertainty
 from jaxthermo.sweeps.axes import Axis
 from jaxthermo.sweeps.runs.job import Chunk, Tally
 
-FLAGS = ("oils_out", "immiscible", "boils", "freezes", "too_dilute")
 RANKED = {"solubility": "solubility [g/kg]", "volume": "volume [L/kg]"}  # a yield has no unit
-_LIMITS = {"low": -1.96, "high": 1.96}  # 95 %, in standard deviations
+_LIMITS = {"low": -1, "high": 1}
 
 
 @dataclass(frozen=True, eq=False)
 class ScreenJob:
     library: Library
-    calibration: Calibration | None
+    uncertainty: Uncertainty | None
     rank: str
     candidates: Sequence[np.ndarray]  # for each number of solvents
     divisions: int
@@ -36,6 +37,7 @@ class ScreenJob:
     allowed: Sequence[str]  # flags that leave a state usable
     step: int  # states in a chunk, about
     description: Mapping[str, Any]
+    explains: bool = True  # with the columns of `stops`, which a run of version 0.1.0 lacks
 
     @property
     def size(self) -> int:
@@ -51,7 +53,7 @@ class ScreenJob:
         return [*titles[:-1], "antisolvent"] if self.rank == "antisolvent_yield" else titles
 
     def chunk(self, index: int) -> Chunk:
-        rows = self._rows(self._batches[index])
+        rows = self.rows(self._batches[index])
         counts = {name: rows[name].sum() for name in (*FLAGS, "usable") if name in rows}
         for name in ("boils", "freezes"):
             counts[f"{name} unknown"] = (rows[name].isna() & rows["usable"]).sum()
@@ -63,7 +65,11 @@ class ScreenJob:
         return Chunk(rows, Tally(tally, reasons))
 
     def sample(self) -> pd.DataFrame:
-        return self._rows(self._batches[0][:1])
+        return self.rows(self._batches[0][:1])
+
+    def dissolving(self) -> "ScreenJob":
+        """A screen of solubility with the same model."""
+        return replace(self, rank="solubility", max_volume=None)
 
     def inputs(self) -> dict[str, Any]:
         grid = [self.divisions, self.T.given, self.T.unit, self.step]
@@ -96,8 +102,8 @@ class ScreenJob:
     def _states(self, candidates: np.ndarray) -> int:
         return PROCESSES[self.rank].states(candidates.shape[1], self.divisions, self.T.size)
 
-    def _rows(self, solvents: np.ndarray) -> pd.DataFrame:
-        bench = Bench(self.library, self.calibration, self._limits, self.T.values, solvents)
+    def rows(self, solvents: np.ndarray) -> pd.DataFrame:
+        bench = Bench(self.library, self.uncertainty, self._limits, self.T.values, solvents)
         outcome = PROCESSES[self.rank].run(bench, self.divisions)
         status, shape = outcome.start.status, outcome.volume.shape
 
@@ -117,16 +123,21 @@ class ScreenJob:
         table[f"T [{self.T.unit}]"] = flat(self.T.given[outcome.starts])
         if self.rank == "cooling_yield":
             table[f"T end [{self.T.unit}]"] = flat(self.T.given[0])
-        for title, values in self._results(bench, outcome).items():
-            table[title] = flat(np.where(status, np.nan, values))
+        results = self._results(bench, outcome)
+        table |= {title: flat(np.where(status, np.nan, one)) for title, one in results.items()}
 
         flags = dict(outcome.start.flags)
+        if self.library.liquids.forecast:  # a form that was never fitted to a split
+            flags["oils_out"] = np.where(flags["oils_out"] == 1, 1.0, np.nan)
         if self.max_volume is not None:
             flags["too_dilute"] = np.where(status, np.nan, outcome.volume > self.max_volume)
-        barring = [flag == 1 for name, flag in flags.items() if name not in self.allowed]
-        is_usable = ~np.any([status != 0, *barring], axis=0)
+        barred = {"no answer": status != 0}
+        barred |= {name: flag == 1 for name, flag in flags.items() if name not in self.allowed}
+        is_usable = ~np.any([*barred.values()], axis=0)
+        why = self._why(solvents.shape[1], outcome, next(iter(results.values())), barred)
         classes = self.library.ich_class[solvents].min(axis=1)
-        predicted = self.library.pairs_with(self.library.is_predicted, bench.members)
+        liquids = self.library.liquids
+        predicted = liquids.pairs_with(liquids.is_predicted, bench.members)
         return pd.DataFrame(
             table
             | {name: pd.array(flat(flag), "boolean") for name, flag in flags.items()}
@@ -138,7 +149,23 @@ class ScreenJob:
                 "predicted_pairs": by_system(predicted),
                 "status": pd.Categorical.from_codes(flat(status), STATUS_NAMES),
             }
+            | why
         )
+
+    def _why(
+        self, size: int, outcome: Outcome, ranked: np.ndarray, barred: Mapping[str, np.ndarray]
+    ) -> dict[str, Any]:
+        if not self.explains:
+            return {}
+        score = np.broadcast_to(-ranked if self.rank == "volume" else ranked, outcome.volume.shape)
+        neighbours = PROCESSES[self.rank].neighbours(size, self.divisions)
+        is_barred = np.any([*barred.values()], axis=0)
+        reasons = np.where(is_barred, -1, stops.limited_by(score, barred, neighbours))
+        is_near = stops.is_near_miss(barred, outcome.volume / (self.max_volume or np.inf))
+        return {
+            stops.LIMITED_BY: pd.Categorical.from_codes(reasons.ravel(), stops.REASONS),
+            stops.NEAR_MISS: is_near.ravel(),
+        }
 
     def _places(self, size: int) -> dict[str, int | None]:
         """Which of a candidate's solvents each column holds."""
@@ -149,7 +176,7 @@ class ScreenJob:
         return places
 
     def _results(self, bench: Bench, outcome: Outcome) -> dict[str, np.ndarray]:
-        """What is ranked comes first, with its limits if there is a calibration."""
+        """What is ranked comes first, with its limits if the model has any."""
         start = outcome.start
         effects = start.effects if outcome.remaining is None else outcome.effects
 
@@ -164,10 +191,10 @@ class ScreenJob:
 
         title = RANKED.get(self.rank, self.rank)
         results = {title: values(1.0)[title]}
-        if self.calibration and effects is not None:
-            deviation = self.calibration.deviation(bench.members, effects)
-            for name, sigmas in _LIMITS.items():
+        if self.uncertainty and effects is not None:
+            margin = self.uncertainty.margin(self.library, bench.members, effects)
+            for name, sign in _LIMITS.items():
                 with np.errstate(over="ignore", divide="ignore"):
-                    limit = values(np.exp(sigmas * deviation))[title]
+                    limit = values(np.exp(sign * margin))[title]
                 results[title.replace(self.rank, f"{self.rank} {name}")] = limit
         return results | values(1.0) | {"solubility x": start.x}

@@ -1,7 +1,9 @@
 """What is done with each solvent system: dissolve, cool, or add an antisolvent."""
 
 import abc
+import itertools
 from collections.abc import Callable
+from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -30,6 +32,10 @@ class Process(abc.ABC):
     def states(self, solvents: int, divisions: int, temperatures: int) -> int:
         """For each system."""
         return _blend_count(solvents, divisions) * temperatures
+
+    def neighbours(self, solvents: int, divisions: int) -> np.ndarray:
+        """For each first blend, those that one step of a ratio leads to; -1 beyond the grid."""
+        return _neighbours(solvents + 1 - self.least_solvents, divisions)
 
 
 class Dissolving(Process):
@@ -107,6 +113,15 @@ def _blends(solvents: int, divisions: int) -> np.ndarray:
         return np.full((1, solvents), 1 / solvents)
     spare = divisions - solvents
     return np.asarray((np.rint(simplex_grid(solvents, spare) * spare) + 1) / divisions)
+
+
+@lru_cache(maxsize=4)
+def _neighbours(solvents: int, divisions: int) -> np.ndarray:
+    points, steps = np.rint(_blends(solvents, divisions) * divisions), np.eye(solvents)
+    index = {tuple(point): place for place, point in enumerate(points.tolist())}
+    moves = [one - other for one, other in itertools.permutations(steps, 2)]
+    found = [[index.get(tuple(one), -1) for one in (points + move).tolist()] for move in moves]
+    return np.array(found, int).reshape(len(moves), len(points)).T
 
 
 def _blend_count(solvents: int, divisions: int) -> int:

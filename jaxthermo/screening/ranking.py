@@ -3,17 +3,23 @@
 import itertools
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from jaxthermo.screening.job import RANKED
+from jaxthermo.screening.stops import NEAR_MISS
 from jaxthermo.sweeps.runs.selection import Filter, Selection
+
+_USABLE = Filter("usable", "==", True)
 
 
 @dataclass(frozen=True)
 class Ranking(Selection):
-    """Every candidate's best is kept on the way, since a blend is judged against its parts."""
+    """Every candidate's best is kept on the way, since a blend is judged against its parts.
+
+    So is its best near miss.
+    """
 
     length: int | None = None
 
@@ -21,11 +27,31 @@ class Ranking(Selection):
     def of(
         cls, rank: str, filters: Sequence[Filter], solvent_titles: Sequence[str], length: int | None
     ) -> "Ranking":
-        usable = [*filters, Filter("usable", "==", True)]
         by = RANKED.get(rank, rank)
-        return cls(usable, by, rank != "volume", sys.maxsize, solvent_titles, length)
+        return cls([*filters, _USABLE], by, rank != "volume", sys.maxsize, solvent_titles, length)
+
+    def kept(self, rows: pd.DataFrame) -> pd.DataFrame:
+        rows = Selection(self.filters[:-1]).kept(rows)
+        return self.best(rows[rows["usable"] | rows.get(NEAR_MISS, False)])
+
+    def best(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return Selection.best(replace(self, one_per=[*self.one_per, "usable"]), rows)
 
     def final(self, best: pd.DataFrame) -> pd.DataFrame:
+        return self._listed(best[best["usable"]]).iloc[: self.length].reset_index(drop=True)
+
+    def near_misses(self, best: pd.DataFrame) -> pd.DataFrame:
+        """Of the candidates that are not ranked, but would be."""
+        titles = list(self.one_per)
+        ranked = self._listed(best[best["usable"]])
+        rows = pd.concat([ranked, self._listed(best).query("not usable")]).drop_duplicates(titles)
+        return rows.iloc[len(ranked) :]
+
+    def in_contention(self, best: pd.DataFrame) -> pd.DataFrame:
+        """However short the ranking is cut."""
+        return pd.concat([self._listed(best[best["usable"]]), self.near_misses(best)])
+
+    def _listed(self, best: pd.DataFrame) -> pd.DataFrame:
         """Without a yield of zero, or a blend that does no better than fewer of its solvents."""
         fixed = int(self.one_per[-1] == "antisolvent")
         seen: set[tuple[str, ...]] = set()
@@ -40,4 +66,4 @@ class Ranking(Selection):
             )
             is_listed.append(value > 0 and seen.isdisjoint(parts))
             seen.add(own)
-        return best.loc[is_listed].iloc[: self.length].reset_index(drop=True)
+        return best.loc[is_listed]

@@ -7,25 +7,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from jaxthermo.building.components import Component
+from jaxthermo.building.schema import LEARNT_MODEL
 from jaxthermo.building.system_file import Entry, system
-from jaxthermo.catalog.group_tables import GROUP_MODELS, classic
-from jaxthermo.errors import InputError, as_list, did_you_mean, warn, whole_number
+from jaxthermo.catalog.group_tables import GROUP_MODELS
+from jaxthermo.errors import InputError, as_list, did_you_mean, whole_number
 from jaxthermo.io.files import check_apart
 from jaxthermo.io.units import in_si
-from jaxthermo.measurements.named_solvents import Solubility, read_solubilities
+from jaxthermo.measurements.named_solvents import read_solubilities
 from jaxthermo.properties.states import check_condition
-from jaxthermo.screening import calibration, compounds
+from jaxthermo.screening import compounds, modelling
 from jaxthermo.screening.candidates import Choice, sorted_out
-from jaxthermo.screening.job import FLAGS, RANKED, ScreenJob
-from jaxthermo.screening.library import Library, library_of
+from jaxthermo.screening.job import RANKED, ScreenJob
+from jaxthermo.screening.library import Library
+from jaxthermo.screening.measured import as_measured
+from jaxthermo.screening.notes import notes_of
 from jaxthermo.screening.processes import PROCESSES, Process
 from jaxthermo.screening.ranking import Ranking
+from jaxthermo.screening.recipe import Recipe
 from jaxthermo.screening.result import Screen
+from jaxthermo.screening.stops import FLAGS, LIMITED_BY
 from jaxthermo.sweeps.axes import Axis, condition_axis
-from jaxthermo.sweeps.runs.job import Tally
 from jaxthermo.sweeps.runs.run import Destination, run
 from jaxthermo.sweeps.runs.selection import Selection, selection_of
+from jaxthermo.sweeps.runs.store import lacks_column
 from jaxthermo.systems.system import System, mixture_of
 
 _USUAL_LIMIT = 100_000_000
@@ -33,7 +37,6 @@ _CHUNK = 1 << 15  # states; an unfinished run resumes only with the same
 _MOST_FOR_A_CANDIDATE = 500_000
 _MOST_SOLVENTS = 3
 _PRACTICAL_VOLUME = "50 L/kg"
-_ENOUGH_SOLVENTS_MEASURED = 4
 
 
 def screen(
@@ -48,16 +51,17 @@ def screen(
     max_volume: float | str | None = None,
     allow: str | Sequence[str] = (),
     measured: Any = None,
-    activity: str = calibration.MODEL,
+    activity: str | None = None,
     where: str | Sequence[str] = (),
     top: int | None = None,
     output: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
     max_states: int | None = None,
+    coefficients: str | os.PathLike[str] | None = None,
 ) -> Screen:
-    """Rank solvents and their blends for a solute, by UNIFAC.
+    """Rank solvents and their blends for a solute, from its name or its structure.
 
-        jt.screen({"name": "ibuprofen", "fusion_enthalpy": "25.5 kJ/mol"}, T="0:40:5degC")
+        jt.screen("celecoxib", T="0:40:5degC", rank="cooling_yield")
 
     solute, solvents: names, or dicts with the keys of a component. By default `jt.solvents()`.
     rank: "solubility", "volume", "cooling_yield" (each T to the lowest) or "antisolvent_yield".
@@ -67,15 +71,18 @@ def screen(
     max_volume: of solvent per mass of solute, above which a state is `too_dilute`. For a yield,
         "50 L/kg" by default.
     allow: flags that do not keep a state from being ranked, such as "oils_out".
-    measured: a table of about five solubilities. They correct the model and give 95 % limits, and
-        the solute then needs no groups.
+    measured: a table of solubilities, from which the model learns.
+    activity: "learnt" or a UNIFAC table. By default "learnt", unless a compound is given by groups.
+    coefficients: a file from `jaxthermo train`, in place of the bundled learnt model.
     top: keep only this many rows of the ranking, in place of all states.
 
     `where`, `output`, `scheduler` and `max_states` are as in `sweep`.
     """
     destination = Destination.of(output, scheduler, max_states)
     check_apart(destination.output, measured)
-    rank, activity = _one_of(rank, PROCESSES, "rank"), _one_of(activity, GROUP_MODELS, "activity")
+    rank, coefficients = _one_of(rank, PROCESSES, "rank"), modelling.located(coefficients)
+    if activity is not None:
+        activity = _one_of(activity, (LEARNT_MODEL, *GROUP_MODELS), "activity")
     process, divisions = PROCESSES[rank], whole_number(ratios, "ratios", least=2) - 1
     sizes = _sizes(process, max_solvents, divisions)
     limit = _PRACTICAL_VOLUME if max_volume is None and rank not in RANKED else max_volume
@@ -83,8 +90,6 @@ def screen(
     if volume is not None and (volume <= 0 or (volume > 1 and not str(limit)[-1].isalpha())):
         raise InputError(f'max_volume is a volume per mass, such as "20 L/kg", not {limit!r}.')
     allowed = {_one_of(flag, FLAGS, "allow") for flag in as_list(allow)}
-    if measured is not None and activity != calibration.MODEL:
-        raise InputError(f"Measured solubilities correct {calibration.MODEL}, and no other model.")
 
     drug = compounds.solute_of(solute)
     alone = system([solute])
@@ -103,14 +108,12 @@ def screen(
         )
 
     rows = [] if measured is None else read_solubilities(measured, alone)
-    positions = [_positions(row, components) for row in rows]
-    groups = compounds.solute_groups(drug, activity, is_measured=bool(rows))
-    solutes = [*([groups] if groups else []), *compounds.sketches(drug)]
-    library = first = library_of(components, solutes[0], activity)
-    corrected = None
-    if rows:
-        library, corrected = calibration.calibrate(first, solutes, rows, positions)
-    is_sketch = groups is None or library.r[0] != first.r[0]
+    liquids = [as_measured(row, components) for row in rows]
+    activity = activity or modelling.default_model(components, rows, destination.output)
+    given = [solute, *(() if solvents is None else solvents)]
+    recipe = Recipe.of(components, given, model=activity, coefficients=coefficients)
+    library, uncertainty = modelling.modelled(recipe, liquids)
+    _check_solid(library, axis)
     candidates, not_evaluated = _candidates(
         library, choice, sizes, rank == "volume" or bool(volume)
     )
@@ -122,11 +125,11 @@ def screen(
             len(listed),
             list(sizes),
         ],
-        "model": [activity, [row[1:] for row in rows]],
+        "model": modelling.described(activity, rows, coefficients),
     }
     job = ScreenJob(
         library,
-        corrected,
+        uncertainty,
         rank,
         candidates,
         divisions,
@@ -135,6 +138,7 @@ def screen(
         sorted(allowed),
         _CHUNK,
         description,
+        explains=not (destination.output and lacks_column(destination.output, LIMITED_BY)),
     )
 
     filters = selection_of(job.sample(), where).filters
@@ -143,9 +147,9 @@ def screen(
     results, tally, best = run(
         job, Selection(filters) if top is None else order, destination, order
     )
-    notes = _notes(job, tally, activity, rows, is_sketch, len(not_evaluated))
+    notes = tuple(notes_of(job, tally, liquids, order.in_contention(best), len(not_evaluated)))
     kept = results.states, results.rows, results.path, results._frame
-    return Screen(*kept, drug.name, rank, not_evaluated, notes, order, best)
+    return Screen(*kept, drug.name, rank, not_evaluated, notes, order, best, job, liquids)
 
 
 def _one_of(name: str, known: Sequence[str] | Mapping[str, Any], argument: str) -> str:
@@ -180,11 +184,13 @@ def _temperatures(T: Any, solute: System, rank: str) -> Axis:
     return axis._replace(given=given, size=len(given))
 
 
-def _positions(measured: Solubility, components: list[Component]) -> list[int]:
-    try:
-        return [compounds.placed(name, components) for name in measured.solvents]
-    except InputError as error:
-        raise InputError(f"{measured.place}: {error}") from None
+def _check_solid(library: Library, T: Axis) -> None:
+    """Against an estimated melting point. A known one has been checked."""
+    if T.stated.max() >= (point := library.solids.melting_point[0]):
+        raise InputError(
+            f"{library.names[0]} may not be a solid at {T.stated.max():g} K: its melting point is "
+            f"estimated at {point:g} K. Give its melting_point, or lower temperatures."
+        )
 
 
 def _candidates(
@@ -198,39 +204,3 @@ def _candidates(
         reason = not_evaluated["reason"][0] if len(not_evaluated) else "There are too few solvents."
         raise InputError(f"No candidate can be evaluated. {reason}")
     return [rows for rows, _ in parts], not_evaluated
-
-
-def _notes(
-    job: ScreenJob,
-    tally: Tally,
-    activity: str,
-    measured: Sequence[Solubility],
-    is_sketch: bool,
-    not_evaluated: int,
-) -> tuple[str, ...]:
-    solute, counts = job.library.names[0], tally.counts
-    learned = "" if activity == classic(activity) else ", whose parameters are machine-learned"
-    flagged = ", ".join(f"{counts[name]:,} {name}" for name in FLAGS if counts[name])
-    notes = [
-        f"{solute} by {job.rank}: {sum(map(len, job.candidates)):,} candidates, {job.size:,} "
-        f"states, {counts['usable']:,} usable" + (f". Flagged: {flagged}." if flagged else "."),
-        f"PREDICTED by {activity}{learned}. A solubility may be off by a factor of 3, or more.",
-    ]
-    if measured:
-        sketch = "A typical drug stands in for its groups. " if is_sketch else ""
-        notes.append(
-            f"{sketch}Corrected by {len(measured)} measurements; low and high are 95 % limits."
-        )
-        if (
-            blends := len({(row.solvents, row.shares) for row in measured})
-        ) < _ENOUGH_SOLVENTS_MEASURED:
-            warn(f"The measurements are in {blends} solvents only. Give about five unlike ones.")
-    for name in ("boils", "freezes"):
-        if unknown := counts[f"{name} unknown"]:
-            notes.append(
-                f"For {unknown:,} usable states, the data cannot tell if the solvent {name}."
-            )
-    if not_evaluated:
-        hint = " A 2.0 table has every pair." if activity == classic(activity) else ""
-        notes.append(f"{not_evaluated:,} candidates lack data, and are not evaluated.{hint}")
-    return tuple(notes)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from jaxthermo.numerics.status import Status
-from jaxthermo.screening.calibration import Calibration, effects_on_activity
 from jaxthermo.screening.library import Library
 from jaxthermo.screening.limits import Limits
 from jaxthermo.screening.stack import Stack
+from jaxthermo.screening.uncertainty import Saturated, Uncertainty
 
 
 class Solutions(NamedTuple):
@@ -20,7 +20,7 @@ class Solutions(NamedTuple):
     solvent_volume: np.ndarray  # m3 per kg of solvent, before mixing
     flags: dict[str, np.ndarray]  # 1, 0, or NaN if unknown
     status: np.ndarray
-    effects: np.ndarray | None  # on ln `dissolved`, with the calibration's unknowns last
+    effects: np.ndarray | None  # on ln `dissolved`, with the model's unknowns last
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Bench:
     """The solute with each row of `solvents`. Blends are [..., place], by mass."""
 
     library: Library
-    calibration: Calibration | None
+    uncertainty: Uncertainty | None
     limits: Limits
     T: np.ndarray
     solvents: np.ndarray
@@ -47,14 +47,9 @@ class Bench:
         moles = self._moles(np.zeros((count, len(at))), w)
         solvent, T = moles / moles.sum(axis=-1, keepdims=True), self.T[at]
 
-        stack, shift, ln_solid = (
-            Stack.of(library, members),
-            self._shift(T),
-            self.limits.ln_solid[at, 0],
-        )
-        corrected = self.calibration.ln_solid(ln_solid) if self.calibration else ln_solid
-        is_miscible, ln_gamma, tested = stack.one_liquid(shift, solvent, T)
-        x, is_stable, slope, status = stack.saturated(shift, solvent, T, corrected)
+        stack, ln_solid = Stack.of(library.liquids, members), self.limits.ln_solid[at, 0]
+        is_miscible, ln_gamma, tested = stack.one_liquid(solvent, T)
+        x, is_stable, slope, status = stack.saturated(solvent, T, ln_solid)
         status = np.where(status, status, tested)
         x = np.where(status[..., None] == int(Status.OK), x, np.nan)
 
@@ -68,8 +63,8 @@ class Bench:
         masses = x * library.molar_mass[members[:, None]]
         volume = np.sum(moles[..., 1:] * library.molar_volume[members[:, None, 1:]], axis=-1)
         effects = None
-        if self.calibration:
-            effects = -effects_on_activity(library, members, x, T, ln_solid) / slope[..., None]
+        if self.uncertainty:
+            effects = self.uncertainty.effects(library, Saturated(members, x, T, ln_solid, slope))
         return Solutions(
             x[..., 0].reshape(shape),
             (masses[..., 0] / masses[..., 1:].sum(axis=-1)).reshape(shape),
@@ -87,7 +82,7 @@ class Bench:
         w = np.repeat(self._padded(blends), shape[-1], axis=0)
         moles = self._moles(dissolved.reshape(len(dissolved), -1), w)
         x, T = moles / moles.sum(axis=-1, keepdims=True), np.broadcast_to(T, shape[1:]).ravel()
-        stable, _, status = Stack.of(self.library, self.members).one_liquid(self._shift(T), x, T)
+        stable, _, status = Stack.of(self.library.liquids, self.members).one_liquid(x, T)
         return np.where(np.isnan(dissolved), np.nan, ~stable.reshape(shape)), status.reshape(shape)
 
     def _padded(self, blends: np.ndarray) -> np.ndarray:
@@ -97,8 +92,3 @@ class Bench:
     def _moles(self, dissolved: np.ndarray, w: np.ndarray) -> np.ndarray:
         masses = w + dissolved[..., None] * (np.arange(w.shape[-1]) == 0)
         return np.asarray(masses / self.library.molar_mass[self.members[:, None]])
-
-    def _shift(self, T: np.ndarray) -> np.ndarray:
-        if self.calibration is None:
-            return np.zeros((1, 1, self.members.shape[1]))
-        return self.calibration.shift(self.members, T)

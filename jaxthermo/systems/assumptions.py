@@ -35,6 +35,12 @@ _SENTENCES = {
         "or its groups."
     ),
     "predicted": "PREDICTED by UNIFAC 2.0, not measured: {}.",
+    "learnt": "PREDICTED by the learnt model: the solubility of {}.",
+    "melting": "Melting data are ESTIMATED: {}. If you have them, give them with the component.",
+    "oiling": (
+        "The learnt model cannot tell whether {} oils out: a solution that it finds stable may "
+        "split. Check by experiment."
+    ),
     "disputed": "Published, but far from UNIFAC 2.0, so one of the two is wrong: {}.",
     "miscible": (
         "Published for boiling points, so the pair may split liquids that mix, or mix liquids that "

@@ -18,7 +18,7 @@ from jaxthermo.systems.mixture import Mixture
 from jaxthermo.systems.record import NEEDS_OF_A_COMPONENT, Record, Unwritable
 from jaxthermo.systems.slots import named_slots
 from jaxthermo.systems.soundness import check_arrays
-from jaxthermo.systems.system import System, mixture_of, record_of
+from jaxthermo.systems.system import System, inspected, mixture_of, record_of
 
 _OF_A_STACK = Unwritable("it comes from a stack", "Use the system that went into the stack.")
 
@@ -36,7 +36,8 @@ def stack(systems: Iterable[System]) -> System:
     if not (listed := list(systems)):
         raise InputError("There are no systems to stack.")
     records = [record_of(one) for one in listed]
-    groups = max(len(one.main_groups) for one in records)
+    bases = filter(None, (groups_in(inspected(one).activity) for one in listed))
+    groups = max((one.a.shape[-1] for one in bases), default=0)
     mixtures = [_with_groups(mixture_of(one), groups) for one in listed]
     for system, mixture in zip(listed, mixtures, strict=True):
         if difference := _difference(listed[0], mixtures[0], system, mixture):
@@ -50,21 +51,35 @@ def stack(systems: Iterable[System]) -> System:
     return System(stacked, _merged(records, mixtures[0]))
 
 
+def groups_in(model: Any) -> GroupModel | None:
+    """The group model that an activity model is, or builds on."""
+    base = getattr(model, "base", model)
+    return base if isinstance(base, GroupModel) else None
+
+
+def with_base(model: Any, base: GroupModel) -> Any:
+    return base if isinstance(model, GroupModel) else replace(model, base=base)
+
+
+def widened(model: Any, count: int) -> Any:
+    """With further main groups, up to `count`, of which no component has any."""
+    if (base := groups_in(model)) is None or not (more := count - base.a.shape[-1]):
+        return model
+    pairs = {one.field: _padded(getattr(base, one.field), 2, more) for one in base.parameters}
+    return with_base(model, replace(base, area=_padded(base.area, 1, more), **pairs))
+
+
 def _with_groups(mixture: Mixture, count: int) -> Mixture:
-    """With further main groups, of which no component has any."""
-    model = mixture.activity
-    if not isinstance(model, GroupModel) or not (more := count - model.a.shape[-1]):
-        return mixture
-
-    def padded(array: jax.Array, axes: int) -> Any:
-        widths = [(0, 0)] * (array.ndim - axes) + [(0, more)] * axes
-        return jnp.pad(array, widths) if is_traced(array) else np.pad(array, widths)
-
-    pairs = {one.field: padded(getattr(model, one.field), 2) for one in model.parameters}
-    mixture = replace(mixture, activity=replace(model, area=padded(model.area, 1), **pairs))
+    mixture = replace(mixture, activity=widened(mixture.activity, count))
     if isinstance(mixture.viscosity, GCUNIMOD):
-        return replace(mixture, viscosity=GCUNIMOD(padded(mixture.viscosity.weight, 1)))
+        weight = mixture.viscosity.weight
+        return replace(mixture, viscosity=GCUNIMOD(_padded(weight, 1, count - weight.shape[-1])))
     return mixture
+
+
+def _padded(array: jax.Array, axes: int, more: int) -> Any:
+    widths = [(0, 0)] * (array.ndim - axes) + [(0, more)] * axes
+    return jnp.pad(array, widths) if is_traced(array) else np.pad(array, widths)
 
 
 def _difference(first: System, first_mixture: Mixture, other: System, mixture: Mixture) -> str:

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from jaxthermo.errors import InputError
@@ -42,15 +42,16 @@ def some_of(rows: list[str]) -> str:
     return ", ".join(rows[:5]) + (f" and {len(rows) - 5} more" if len(rows) > 5 else "")
 
 
-def header_among(rows: Iterable[Row]) -> tuple[int, int]:
-    """The most key headers that a row above the numbers has, and its position."""
+def header_among(rows: Iterable[Row], own: Collection[str] = ()) -> tuple[int, int]:
+    """The most key headers, or `own` ones, that a row above the numbers has, and its position."""
     most, position = 0, 0
     for index, (_, cells) in enumerate(itertools.islice(rows, ROWS_ABOVE_HEADER)):
         cells = [cell for cell in cells[:MOST_COLUMNS] if cell]
         numbers = sum(map(is_number_like, cells))
         if most > 1 and numbers:
             break
-        if (count := sum(map(_is_key, cells)) * (not numbers)) > most:
+        count = sum(_is_key(cell) or cell.casefold() in own for cell in cells) * (not numbers)
+        if count > most:
             most, position = count, index
     return most, position
 

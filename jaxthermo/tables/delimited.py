@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,28 +19,30 @@ _COMMENTED_HEADER = re.compile(r"(?:(#).*\n){1,10000}(?=[\d.+-])")  # each repea
 _ADVICE = " With decimal commas, separate the cells by semicolons."
 
 
-def read_delimited(path: Path) -> Cells:
+def read_delimited(path: Path, own: Collection[str] = ()) -> Cells:
+    """`own` are further titles, in lower case, by which to know the header."""
     text = read_text(path)
     try:
-        return _cells(text, path)
+        return _cells(text, path, own)
     except InputError:
         if not (commented := _COMMENTED_HEADER.match(text)):
             raise
         with suppress(InputError):  # as NumPy writes it
-            return _cells(text[: commented.start(1)] + text[commented.end(1) :], path)
+            return _cells(text[: commented.start(1)] + text[commented.end(1) :], path, own)
         raise
 
 
-def _cells(text: str, path: Path) -> Cells:
+def _cells(text: str, path: Path, own: Collection[str]) -> Cells:
     found, unreadable = {}, None
     for mark in _DELIMITERS:
         try:
-            found[mark] = header_among(_rows(text, mark, path))
+            found[mark] = header_among(_rows(text, mark, path), own)
         except InputError as error:
             unreadable = error
     if not any(count for count, _ in found.values()):
+        expected = f"Expected the columns {', '.join(own)}" if own else EXPECTED
         raise unreadable or InputError(
-            f"{path} has no header row. {EXPECTED}, separated by commas, semicolons or tabs."
+            f"{path} has no header row. {expected}, separated by commas, semicolons or tabs."
         )
 
     def from_the_header(mark: str) -> Iterator[Row]:

@@ -39,7 +39,10 @@ def read_results(path: Path) -> pd.DataFrame:
     if suffix in _SEPARATORS:
         # The default engine of some versions loses the last digit.
         return pd.read_csv(path, sep=_SEPARATORS[suffix], engine="pyarrow")
-    return pd.read_parquet(path) if suffix == ".parquet" else pd.read_excel(path)
+    if suffix == ".parquet":
+        return pd.read_parquet(path)
+    # Left to itself, pandas turns a flag that has blanks into numbers.
+    return pd.read_excel(path, dtype=object).infer_objects()
 
 
 def check_room(path: Path, rows: int) -> None:

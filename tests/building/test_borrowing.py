@@ -23,6 +23,7 @@ def test_the_pair_is_the_lenders_and_the_liquid_its_own(borrowed):
     assert_allclose(pressure, PropsSI("P", "T", 293.15, "Q", 0, "R152a"), rtol=2e-3)
 
 
+@pytest.mark.slow
 def test_every_output_says_so(borrowed, tmp_path):
     jt.save(borrowed, tmp_path / "saved.toml")
     with warns():

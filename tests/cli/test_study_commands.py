@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.support.solvents import Peer
+import jaxthermo as jt
+from tests.support.solvents import UNIFAC, Peer
 
 DRUG = (
     "screen X-1 --smiles 'CC(C)Cc1ccc(cc1)C(C)C(=O)O' --melting-point 349 --fusion-enthalpy 25500"
@@ -15,7 +16,8 @@ DRUG = (
 @pytest.mark.slow
 def test_screen_pipes_its_ranking(command):
     solvents = "--solvent ethanol --solvent methanol --solvent acetone --solvent water"
-    outcome = command(DRUG, solvents, "--ich-class 3 --without acetone --max-solvents 1")
+    unifac = f"--activity {UNIFAC}"
+    outcome = command(DRUG, solvents, "--ich-class 3 --without acetone --max-solvents 1", unifac)
     ranking = pd.read_csv(io.StringIO(outcome.out))
     assert ranking["solvent 1"].tolist() == ["ethanol", "water"]
     expected = [Peer((name,), 298.15).state([1.0])[0] for name in ("ethanol", "water")]
@@ -33,6 +35,16 @@ def test_screen_writes_its_files(command):
     assert len(pd.read_parquet("all.parquet")) == 2 + 19
     assert len(pd.read_csv("left.csv")) == 3 and "COOH" in outcome.err
     assert Path("map.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.slow
+def test_screen_needs_only_a_name_and_saves_its_best(command):
+    outcome = command("screen celecoxib --save best.toml")
+    best = pd.read_csv(io.StringIO(outcome.out)).iloc[0]
+    assert "learnt model" in outcome.err and "warning" not in outcome.err
+    assert best["solubility low [g/kg]"] < best["solubility [g/kg]"]
+    solvents = best[["solvent 1", "solvent 2"]].dropna()
+    assert list(jt.load("best.toml").components) == ["celecoxib", *solvents]
 
 
 def test_match_finds_the_formulation_that_it_should_be_like(command):

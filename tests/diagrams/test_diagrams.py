@@ -19,6 +19,7 @@ def area(region):
     return abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
 
 
+@pytest.mark.slow
 def test_ketoprofen_has_the_papers_five_regions(lle):
     diagram = jt.ternary_diagram(lle, 293.35, solids=["ketoprofen"])
     assert Counter(region.name for region in diagram.regions) == {
@@ -74,6 +75,7 @@ def test_eutectic_of_an_ideal_liquid():
     assert eutectic.fractions == approx((0, saturated(T)[0], 1), abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_gap_closes_at_its_critical_point():
     (gap,) = jt.binary_diagram(regular_solution(2, 600 * R), limits=(250, 320)).regions
     assert gap.name == "two liquids"
@@ -135,6 +137,12 @@ def test_command_names_the_mistake(command, tmp_path, arguments, message):
     outcome = command("diagram", arguments)
     assert (outcome.code, message in outcome.err) == (1, True), outcome.err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_wrong_solid_is_named_before_any_flash(lle, monkeypatch):
+    monkeypatch.setattr("jaxthermo.diagrams.view.flash", lambda *_: pytest.fail("it flashed"))
+    with pytest.raises(jt.InputError, match="'aspirin' is not a component"):
+        jt.ternary_diagram(lle, 300.0, solids="aspirin")
 
 
 def test_a_table_of_solubilities_is_drawn_as_saturated_liquids(sle):

@@ -14,7 +14,9 @@ from pandas.testing import assert_frame_equal
 from scipy import stats
 
 import jaxthermo as jt
+from jaxthermo.screening import screen
 from jaxthermo.sweeps.runs.store import Store
+from tests.support.solvents import IBUPROFEN, UNIFAC
 
 FOLDER = Path(__file__).with_name("1")
 PARAMETERS = json.loads((FOLDER / "parameters.json").read_text(encoding="utf-8"))
@@ -62,3 +64,20 @@ def test_a_run_that_failed_on_its_emptied_chunks_finishes(inhaler, tmp_path, mon
     assert_allclose(resumed["T [K]"], [289.95, 290, 290.05])
     assert_frame_equal(resumed, whole, rtol=1e-9)
     assert [path.name for path in tmp_path.iterdir()] == ["out.parquet"]
+
+
+@pytest.mark.filterwarnings("ignore:This run began with")
+@pytest.mark.slow
+def test_an_unfinished_screen_goes_on_with_its_model(tmp_path, monkeypatch):
+    """It was begun without an `activity`, when the default was UNIFAC."""
+    monkeypatch.setattr(screen, "_CHUNK", 20)
+    solvents = ["ethanol", "acetone", "heptane", "water"]
+    run = {"solute": IBUPROFEN, "solvents": solvents, "T": [273.15, 313.15], "ratios": 6}
+    whole = jt.screen(**run, activity=UNIFAC).to_frame().drop(columns=["limited by", "near miss"])
+    shutil.copytree(FOLDER / "screen", tmp_path, dirs_exist_ok=True)
+    made, put = [], Store.put
+    monkeypatch.setattr(Store, "put", lambda *all: (made.append(all[1]), put(*all)))
+    with pytest.warns(jt.ModelWarning, match=f"began with {UNIFAC}, and goes on"):
+        resumed = jt.screen(**run, output=tmp_path / "out.parquet").to_frame()
+    assert made == [2, 3]
+    assert_frame_equal(resumed, whole, rtol=1e-9)

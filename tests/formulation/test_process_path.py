@@ -38,6 +38,7 @@ def test_oiling_out_begins_on_the_binodal(lle):
     assert np.abs(after[:2] - np.asarray(onset.x_oil)).max(axis=1).min() < 1e-4
 
 
+@pytest.mark.slow
 def test_cooling_and_batches(lle):
     x = np.array([solution(lle, 0.55), [0.05, 0.2, 0.75]])
     path = jt.process_path(lle, "ketoprofen", x, np.linspace(323, 273, 13))

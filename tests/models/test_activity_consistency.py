@@ -9,9 +9,12 @@ from numpy.testing import assert_allclose
 
 import jaxthermo as jt
 from tests.support.peers import R
-from tests.support.systems import MODELS, SOLVENTS, random_description
+from tests.support.systems import MODELS, SOLVENTS, learnt_description, random_description
 
-pytestmark = pytest.mark.parametrize("model", MODELS)
+pytestmark = [
+    pytest.mark.parametrize("model", [*MODELS, "learnt"]),
+    pytest.mark.filterwarnings("ignore:(?s).*the learnt model"),
+]
 
 COUNT = 3
 amounts = st.one_of(st.just(0.0), st.floats(1e-12, 1e-3), st.floats(0.01, 1))
@@ -25,6 +28,8 @@ states = given(seed=st.integers(0, 10**6), x=compositions, T=st.floats(250, 400)
 
 def described(model, seed, count=COUNT):
     """The names stay the same, since under `jit` each list of names is a program to compile."""
+    if model == "learnt":
+        return learnt_description(count, seed)
     return random_description(model, count, seed, SOLVENTS[:count])
 
 

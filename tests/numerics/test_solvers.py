@@ -46,6 +46,7 @@ def test_solve_with_row_exchanges_and_its_transpose():
     assert_allclose(pull_back(rhs.T)[0].T, transposed, rtol=1e-10)
 
 
+@pytest.mark.slow
 def test_the_flashs_gradient_calls_no_lapack(lle):
     """On a batch, several such programs at once can deadlock XLA's threads."""
     gradient = jax.grad(lambda T: jt.flash(lle, np.array([0.05, 0.25, 0.7]), T).x[0, 0])

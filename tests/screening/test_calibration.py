@@ -1,20 +1,24 @@
-"""Screens that measured solubilities correct."""
+"""Screens by UNIFAC that measured solubilities correct."""
+
+from functools import partial
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pandas as pd
 import pytest
+from chemicals.identifiers import search_chemical
 from numpy.testing import assert_allclose
 
 import jaxthermo as jt
+from jaxthermo.catalog.molecules import inchikey
 from jaxthermo.measurements.named_solvents import read_solubilities
 from jaxthermo.models.activity.shifted import Shifted
 from jaxthermo.systems.system import mixture_of
-from tests.support.drugs import trials
-from tests.support.solvents import IBUPROFEN, Peer
+from tests.support.solvents import IBUPROFEN, UNIFAC, Peer
 
 FIVE = ["water", "ethanol", "acetone", "ethyl acetate", "heptane"]
+screen = partial(jt.screen, activity=UNIFAC)
 
 
 def synthetic(factor=1.0):
@@ -25,14 +29,15 @@ def synthetic(factor=1.0):
 
 
 def screened(solute, measured):
-    found = jt.screen(solute, [*FIVE, "hexane", "methanol"], T=283.15, ratios=3, measured=measured)
+    found = screen(solute, [*FIVE, "hexane", "methanol"], T=283.15, ratios=3, measured=measured)
     table = found.to_frame()
     return table[table["solvent 2"].isna()].set_index("solvent 1")
 
 
 def test_the_correction_is_the_gradient_of_its_gibbs_energy():
     base = mixture_of(jt.system(FIVE[:3], "unifac-dortmund")).activity
-    model = jax.tree.map(lambda leaf: leaf[..., None], Shifted(base, np.array([0, 1.3, -0.4])))
+    shifted = Shifted(base, *np.array([[1, 0, 0], [0, 1.3, -0.4], [0, -2, 0.5]]))
+    model = jax.tree.map(lambda leaf: leaf[..., None], shifted)
     x, interactions = jnp.array([[0.2], [0.5], [0.3]]), model.interactions(jnp.array([300.0]))
 
     def total(n):
@@ -85,8 +90,18 @@ def test_a_series_of_temperatures_sets_the_cooling_yield():
     others = synthetic().assign(**{"solubility [g/kg solvent]": [0.2, 44, 140, 40, 0.1]})
     series = [("ethanol", T, value) for T, value in [(278.15, 40), (298.15, 60), (313.15, 80)]]
     measured = pd.concat([others, pd.DataFrame(series, columns=others.columns)])
-    found = jt.screen(DRUG, ["ethanol"], T="5,40degC", rank="cooling_yield", measured=measured)
+    found = screen(DRUG, ["ethanol"], T="5,40degC", rank="cooling_yield", measured=measured)
     assert_allclose(found.ranking["cooling_yield"], 1 - 40 / 80, atol=0.08)
+
+
+@pytest.mark.slow
+def test_the_corrected_system_gives_the_screens_row(tmp_path):
+    found = screen(DRUG, FIVE, T=283.15, ratios=3, measured=synthetic(0.1))
+    jt.save(found.system(["ethanol", "heptane"]), tmp_path / "saved.toml")
+    system, table = jt.load(tmp_path / "saved.toml"), found.to_frame()
+    row = table.query("`solvent 1` == 'ethanol' and `solvent 2` == 'heptane'")
+    x = jt.solubility(system, "X-1", jt.mole_fractions(system, [0, 0.5, 0.5]), 283.15).x
+    assert_allclose(x[0], row["solubility x"].item(), rtol=1e-9)
 
 
 @pytest.mark.slow
@@ -96,11 +111,24 @@ def test_an_absurd_measurement_is_named():
 
 
 @pytest.mark.slow
-def test_paracetamol_from_five_measurements(public_folder):
-    rows = trials(public_folder, "paracetamol", 30)
-    medians = rows.groupby(["unseen", "method"]).rmse.median().unstack()
-    assert (medians["five measurements"] <= 0.65).all()
-    assert (medians.idxmin(axis=1) == "five measurements").all()
+def test_paracetamol_from_five_measurements(public_data):
+    rows = public_data("drug_solubility_pure_combisolu.csv")
+    rows = rows[rows.solute_name.str.lower().isin(["acetaminophen", "paracetamol"])]
+    rows = rows[(rows.temperature == 303) & (rows["units reported in paper"] == "g/kg(solvent)")]
+    names = [search_chemical(f"InChIKey={inchikey(one)}").CASs for one in rows.solvent_smiles]
+    table = pd.DataFrame({"solvent": names, "T [K]": 303.0})
+    table["solubility [g/kg solvent]"] = values = rows["solubility reported in paper"].to_numpy()
+    drug = {"name": "paracetamol", "melting_point": 443.6, "fusion_enthalpy": 27000.0}
+    errors, baselines, random = [], [], np.random.default_rng(0)
+    for _ in range(10):
+        five, rest = np.split(random.permutation(len(table)), [5])
+        found = screen(drug, names, T=303.0, max_solvents=1, measured=table.iloc[five]).to_frame()
+        missed = np.log10(found["solubility [g/kg]"].to_numpy() / values)[rest]
+        errors.append(np.sqrt(np.mean(missed**2)))
+        baselines.append(
+            np.sqrt(np.mean((np.log10(values[rest]) - np.log10(values[five]).mean()) ** 2))
+        )
+    assert np.median(errors) <= 0.65 < np.median(baselines)
 
 
 @pytest.mark.parametrize(
@@ -117,9 +145,7 @@ def test_paracetamol_from_five_measurements(public_folder):
 def test_every_basis_gives_the_same_screen(title, value):
     def result(title, value):
         measured = pd.DataFrame({"solvent": ["methanol"], "T [degC]": 25, title: value})
-        with pytest.warns(jt.ModelWarning, match="about five"):
-            found = jt.screen(IBUPROFEN, ["methanol"], measured=measured)
-        return found.ranking["solubility [g/kg]"]
+        return jt.screen(IBUPROFEN, ["methanol"], measured=measured).ranking["solubility [g/kg]"]
 
     assert_allclose(result(title, value), result("solubility [g/kg solvent]", 250), rtol=5e-4)
 

@@ -9,6 +9,7 @@ from scipy.optimize import brentq, minimize
 from thermo import unifac
 
 IBUPROFEN = {"name": "ibuprofen", "melting_point": 349.0, "fusion_enthalpy": 25500.0}
+UNIFAC = "unifac-dortmund-2.0"
 _SCAN = np.array([-40, -12, -8, -6, -5, *np.arange(-4, 4.1, 0.5), 30])
 
 

@@ -42,6 +42,13 @@ def random_description(model, count, seed, names=None):
     return components, {"model": model, "unit": "J/mol", "pairs": pairs}
 
 
+def learnt_description(count, seed):
+    """A drug with one SYNTHETIC measurement, from which the model's parameters follow."""
+    x = 10 ** np.random.default_rng(seed).uniform(-3, -1)
+    measured = [{"solvents": {"CCO": 1.0}, "T": 298.15, "x": x}]
+    return ["naproxen", *SOLVENTS[: count - 1]], {"model": "learnt", "measured": measured}
+
+
 def random_system(model, count, seed, names=None):
     return jt.system(*random_description(model, count, seed, names))
 

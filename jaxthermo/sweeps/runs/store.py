@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -155,6 +156,22 @@ def folder_of(output: Path) -> Path:
     return target.with_name(f"{target.name}.unfinished")
 
 
+def began_with(output: Path, name: str, value: Any) -> bool:
+    """Whether there is an unfinished run that has this input."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        manifest = json.loads((folder_of(output) / _MANIFEST).read_bytes())
+        return bool(manifest["inputs"][name] == _digest(value))
+    return False
+
+
+def lacks_column(output: Path, title: str) -> bool:
+    """Whether an unfinished run has finished chunks, and they lack it."""
+    for path in sorted(folder_of(output).glob("chunk-*.parquet")):
+        with suppress(OSError, ValueError):
+            return title not in pq.read_schema(path).names
+    return False
+
+
 def versions() -> str:
     return ", ".join(f"{name} {version(name)}" for name in _SOURCES_OF_NUMBERS)
 
@@ -162,7 +179,11 @@ def versions() -> str:
 @cache
 def _code_digest() -> str:
     """Of this package and its catalog, which may change while the version does not."""
-    paths = [*Path(__file__).parents[2].rglob("*.py"), *(DATA / "catalog").iterdir()]
+    paths = [
+        *Path(__file__).parents[2].rglob("*.py"),
+        *DATA.glob("catalog/*"),
+        *DATA.glob("learnt/*"),
+    ]
     contents = [path.read_bytes() for path in sorted(paths) if path.is_file()]
     return hashlib.sha256(b"".join([versions().encode(), *contents])).hexdigest()
 

@@ -1,0 +1,1 @@
+"""Solubility from structure: the learnt coefficients, and what measurements add to them."""

@@ -1,0 +1,1 @@
+"""Fit the coefficients of the learnt model to a folder of solubilities."""
