@@ -1,4 +1,7 @@
-"""Ibuprofen in all pairs of the usual solvents, at 21 ratios and 5 temperatures."""
+"""A drug in all pairs of the usual solvents, at 21 ratios and 5 temperatures.
+
+The peer has only UNIFAC, so the learnt model is also timed against that.
+"""
 
 import subprocess
 import sys
@@ -10,27 +13,22 @@ import jaxthermo as jt
 from benchmarks.race import speed_line
 from benchmarks.report import Line
 from benchmarks.timing import best_seconds, timed
-from tests.support.solvents import IBUPROFEN, peer_state
+from tests.support.solvents import IBUPROFEN, UNIFAC, peer_state
 
 T = np.linspace(273.15, 313.15, 5)
 SAMPLE = 1000
+PEER = "thermo + SciPy, 1 thread"
 COLD_LIMIT = 60.0  # s
-COMMAND = "screen ibuprofen --melting-point 349 --fusion-enthalpy 25500 --T 0:40:5degC"
+COMMAND = "screen celecoxib --T 0:40:5degC"
 
 
 def run() -> list[Line]:
     with tempfile.TemporaryDirectory() as empty:
-        command = [
-            sys.executable,
-            "-m",
-            "jaxthermo",
-            *COMMAND.split(),
-            "-o",
-            f"{empty}/all.parquet",
-        ]
+        output = f"{empty}/all.parquet"
+        command = [sys.executable, "-m", "jaxthermo", *COMMAND.split(), "-o", output]
         _, cold = timed(lambda: subprocess.run(command, capture_output=True, check=True))
 
-    table = jt.screen(IBUPROFEN, T=T).to_frame()
+    table = jt.screen(IBUPROFEN, T=T, activity=UNIFAC).to_frame()
     sample = table.sample(SAMPLE, random_state=0)
     rows = [row for _, row in sample.iterrows()]
     solubility, oils_out, immiscible = np.transpose([peer_state(row) for row in rows])
@@ -38,8 +36,13 @@ def run() -> list[Line]:
     unlike = ((sample["oils_out"] != oils_out) | (sample["immiscible"] != immiscible)).sum()
     assert error < 1e-8 and not unlike, f"the answers differ: {error:.1e}, and {unlike} flags"
 
-    ours, theirs = best_seconds(
-        lambda: jt.screen(IBUPROFEN, T=T), lambda: list(map(peer_state, rows)), rounds=3, repeats=1
+    learnt = jt.screen(IBUPROFEN, T=T).to_frame()
+    ours, with_limits, theirs = best_seconds(
+        lambda: jt.screen(IBUPROFEN, T=T, activity=UNIFAC),
+        lambda: jt.screen(IBUPROFEN, T=T),
+        lambda: list(map(peer_state, rows)),
+        rounds=3,
+        repeats=1,
     )
     failed = (table["status"] != "ok").sum()
     detail = (
@@ -53,7 +56,12 @@ def run() -> list[Line]:
             f"under {COLD_LIMIT:g} s",
             cold < COLD_LIMIT,
         ),
+        speed_line("Screen by UNIFAC", PEER, ours / len(table), theirs / SAMPLE, 100)._replace(
+            detail=detail
+        ),
         speed_line(
-            "Screen", "thermo + SciPy, 1 thread", ours / len(table), theirs / SAMPLE, 100
-        )._replace(detail=detail),
+            "Screen by the learnt model", PEER, with_limits / len(learnt), theirs / SAMPLE, 100
+        )._replace(
+            detail=f"with limits; the peer uses UNIFAC; {(learnt['status'] != 'ok').sum()} failed"
+        ),
     ]
