@@ -198,7 +198,7 @@ def _show(result: "Screen", top: int | None, *, is_alone: bool) -> None:
         say("  Write them all with --not-evaluated FILE.", stderr=True)
     if is_alone and not sys.stdout.isatty():
         deliver(result.ranking, None, "candidates")
-        if len(result.near_misses):
-            say(near_misses_as_text(result), stderr=True)
+        if misses := near_misses_as_text(result):
+            say(misses, stderr=True)
     else:
         say(f"\n{as_text(result, top or _SHOWN)}")

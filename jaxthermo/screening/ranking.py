@@ -42,14 +42,12 @@ class Ranking(Selection):
 
     def near_misses(self, best: pd.DataFrame) -> pd.DataFrame:
         """Of the candidates that are not ranked, but would be."""
-        titles = list(self.one_per)
-        ranked = self._listed(best[best["usable"]])
-        rows = pd.concat([ranked, self._listed(best).query("not usable")]).drop_duplicates(titles)
-        return rows.iloc[len(ranked) :]
+        return self.in_contention(best).query("not usable")
 
     def in_contention(self, best: pd.DataFrame) -> pd.DataFrame:
-        """However short the ranking is cut."""
-        return pd.concat([self._listed(best[best["usable"]]), self.near_misses(best)])
+        """The ranked candidates, however short the ranking is cut, and then the near misses."""
+        ranked, near = self._listed(best[best["usable"]]), self._listed(best).query("not usable")
+        return pd.concat([ranked, near]).drop_duplicates(list(self.one_per))
 
     def _listed(self, best: pd.DataFrame) -> pd.DataFrame:
         """Without a yield of zero, or a blend that does no better than fewer of its solvents."""

@@ -69,14 +69,16 @@ class Screen(Results):
 
 
 def as_text(screen: Screen, count: int) -> str:
-    ranking, misses = brief(screen, screen.ranking.head(count)), screen.near_misses
+    ranking, misses = brief(screen, screen.ranking.head(count)), near_misses_as_text(screen)
     nothing = "Nothing is ranked: all states are flagged, filtered out or without a yield."
     text = nothing if ranking.empty else _as_text(ranking)
-    return f"{text}\n\n{near_misses_as_text(screen)}" if len(misses) else text
+    return f"{text}\n\n{misses}" if misses else text
 
 
 def near_misses_as_text(screen: Screen) -> str:
-    misses = screen.near_misses
+    """Empty if there are none."""
+    if (misses := screen.near_misses).empty:
+        return ""
     shown = misses.head(_MISSES_SHOWN)
     return f"Near misses, {len(shown)} of {len(misses):,}:\n{_as_text(brief(screen, shown))}"
 
