@@ -12,6 +12,7 @@ from jaxthermo.building.components import Component, index_among, lacking, pure_
 from jaxthermo.building.doubts import doubts
 from jaxthermo.building.eos import build_eos
 from jaxthermo.building.placeholders import placeholder_pairs, unset_constants
+from jaxthermo.building.saft.writing import with_saft_numbers
 from jaxthermo.building.schema import SystemSpec, validated
 from jaxthermo.building.section import Section
 from jaxthermo.building.series import build_density
@@ -64,7 +65,7 @@ def assemble(document: Mapping[str, Any]) -> System:
         )
         for name, slot in slots.items()
         if slot.section in sections
-        and (source := sections[slot.section].sources.get(slot.position[:2]))
+        and (source := sections[slot.section].source_at(slot.parameter.field, slot.position))
     }
     unset = unset_constants(spec, slots)
     facts |= {
@@ -98,7 +99,7 @@ def assemble(document: Mapping[str, Any]) -> System:
             *doubts(components, solid_facts, solute),
         ),
         placeholders=(*placeholder_pairs(users_of(sections), slots, facts), *unset),
-        document=document,
+        document=with_saft_numbers(document, components),
         component_facts=tuple(component.facts for component in components),
         models={
             key: section.name
@@ -143,7 +144,8 @@ def _check_names(spec: SystemSpec, components: Sequence[Component]) -> None:
     }
     for position, component in enumerate(components):
         is_bare = component.spec.model_fields_set == {"name"}
-        if is_bare and component.compound is None and component.name.casefold() not in paired:
+        is_described = component.name.casefold() in paired or (spec.eos and spec.eos.tables)
+        if is_bare and component.compound is None and not is_described:
             raise InputError(
                 f"{why_unknown(component.name)} For a compound of your own, give its data."
             )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import jax
 import jax.numpy as jnp
 
-from jaxthermo.building.schema import ComponentSpec, CurveSpec
+from jaxthermo.building.schema import ComponentSpec, CurveSpec, SaftSpec
 from jaxthermo.catalog import compounds, curves, molecules
 from jaxthermo.catalog.constants import constants
 from jaxthermo.catalog.correlations import catalog_curve
@@ -52,6 +52,7 @@ class Component:
     is_gas: bool = False  # from then on; otherwise it is an ideal solute
     henry: dict[str, Henry] = field(default_factory=dict)  # by the solvent's name
     estimates: dict[str, Fact] = field(default_factory=dict)  # of the melting data that it lacks
+    saft: SaftSpec | None = None  # given, or from a table
 
     @property
     def is_apart(self) -> bool:

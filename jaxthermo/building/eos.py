@@ -8,7 +8,8 @@ import numpy as np
 from jaxthermo.building.components import Component, numbers
 from jaxthermo.building.fields import allow_only
 from jaxthermo.building.pairs import supplied_k
-from jaxthermo.building.schema import EosPair, EosSpec
+from jaxthermo.building.saft.section import build_saft
+from jaxthermo.building.schema import PC_SAFT, EosSpec, PairSpec
 from jaxthermo.building.section import Section, absent_pairs, component_pairs, taken_as_zero
 from jaxthermo.catalog.constants import eos_constants
 from jaxthermo.errors import InputError
@@ -30,25 +31,23 @@ def build_eos(
     spec: EosSpec | None, components: Sequence[Component], activity: Section, solute: int | None
 ) -> Section:
     """The `solute` of a density-based model needs no pairs: it does not enter the density."""
+    _check_unused(spec, components, solute)
     if spec is None:
         return Section("none", None, lacking=[NO_EOS])
+    if spec.model == PC_SAFT:
+        return build_saft(spec, components)
+    allow_only(spec, set(EosSpec.model_fields) - {"tables"}, spec.model)
     rule = _RULES[spec.mixing]
     if rule is not VanDerWaals and activity.model is None:
         raise InputError(
             f"The {spec.mixing} rule takes its excess Gibbs energy from an activity model, but the "
             'system has none. Add one, such as nrtl, or use mixing = "vdw2".'
         )
-    for index, component in enumerate(components):
-        if index != solute and component.spec.vapor_pressure is not None:
-            raise InputError(
-                f"The vapor_pressure of {component.name} would be unused: with an equation of "
-                "state it follows from the critical constants and the acentric_factor."
-            )
     pairs, sources = component_pairs(spec.pairs, components)
     fields = [parameter.field for parameter in rule.parameters]
     values = np.zeros((len(fields), len(components), len(components)))
     for (i, j), pair in pairs.items():
-        allow_only(pair, set(EosPair.model_fields) - {"l", "l_slope"} | set(fields), spec.mixing)
+        allow_only(pair, {*PairSpec.model_fields, *fields}, spec.mixing)
         values[:, min(i, j), max(i, j)] = [getattr(pair, field) for field in fields]
 
     everyone, names = range(len(components)), [one.name for one in components]
@@ -70,6 +69,19 @@ def build_eos(
     constants = [numbers(components, key, otherwise) for key, otherwise in _CONSTANTS.items()]
     model = rule(*constants, *map(jnp.asarray, values))
     return Section(f"{spec.model}, {spec.mixing}", model, sources, lacking)
+
+
+def _check_unused(spec: EosSpec | None, components: Sequence[Component], solute: int | None) -> None:
+    is_saft = spec is not None and spec.model == PC_SAFT
+    for index, component in enumerate(components):
+        if component.spec.pc_saft is not None and not is_saft:
+            raise InputError(f'The pc_saft of {component.name} needs eos = "{PC_SAFT}".')
+        if spec and index != solute and component.spec.vapor_pressure is not None:
+            own = "its pc_saft" if is_saft else "the critical constants and the acentric_factor"
+            raise InputError(
+                f"The vapor_pressure of {component.name} would be unused: with an equation of "
+                f"state it follows from {own}."
+            )
 
 
 def missing_constants(

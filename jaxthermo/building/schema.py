@@ -22,12 +22,15 @@ from jaxthermo.building.fields import (
 )
 from jaxthermo.errors import InputError
 from jaxthermo.models.activity.built_in import PAIR_MODELS, shape_keys
+from jaxthermo.models.eos.saft.model import PcSaft
 
 FORMAT = 1
 MOST_COMPONENTS = 100
+PC_SAFT = "pc-saft"
 
 
 Value = typing.TypeVar("Value")
+Part = typing.TypeVar("Part", bound=Table)
 
 
 class CurveSpec(Table, typing.Generic[Value]):
@@ -73,6 +76,39 @@ class OwnFedorsGroup(Table):
     volume: Annotated[float, quantity("m3/mol", (-1e-3, 1e-3))] | None = None
 
 
+def _of_saft(field: str) -> Any:
+    ((low, high),) = (one.limits for one in PcSaft.parameters if one.field == field)
+    return Field(ge=low, le=high)
+
+
+class SaftSpec(Table):
+    """A compound in PC-SAFT, in the units that are always printed: Å, K and D."""
+
+    m: Annotated[Positive, _of_saft("m")]
+    sigma: Annotated[Number, _of_saft("sigma")]
+    epsilon_k: Annotated[Number, _of_saft("epsilon_k")]
+    dipole: Annotated[Number, _of_saft("dipole")] = 0.0
+    quadrupole: Annotated[Number, _of_saft("quadrupole")] = 0.0
+    donors: Annotated[Number, Field(ge=0, le=1e7)] = 0.0
+    acceptors: Annotated[Number, Field(ge=0, le=1e7)] = 0.0
+    epsilon_k_ab: Annotated[Number, _of_saft("epsilon_k_ab")] | None = None
+    kappa_ab: Annotated[Number, _of_saft("kappa_ab")] | None = None
+    per: Annotated[float, quantity("kg/mol", (1e-3, 0.999))] | None = None
+    source: str | None = None
+
+    @pydantic.model_validator(mode="after")
+    def _has_whole_sites(self) -> "SaftSpec":
+        lacking = [key for key in ("epsilon_k_ab", "kappa_ab") if getattr(self, key) is None]
+        if len(lacking) < 2 and not (self.donors or self.acceptors):
+            raise InputError("it has the energy of a bond, but no sites. Give donors and acceptors.")
+        if len(lacking) == 1 or (lacking and self.donors and self.acceptors):
+            raise InputError(
+                f"its sites have no energy or volume. Give {' and '.join(lacking)}; among "
+                "Clapeyron's files, they are in the table of association."
+            )
+        return self
+
+
 class ComponentSpec(Table):
     shorthand = "name"
 
@@ -108,6 +144,7 @@ class ComponentSpec(Table):
     fedors_groups: dict[Name, OwnFedorsGroup] | None = Field(default=None, min_length=1)
     solubility_parameter: Annotated[float, quantity("Pa^0.5", (5e3, 1e5))] | None = None
     liquid_volume: MolarVolume | None = None
+    pc_saft: SaftSpec | None = None
 
 
 class PairSpec(Table):
@@ -234,13 +271,21 @@ class EosPair(PairSpec):
     k_slope: Number = 0.0
     l: Annotated[Number, Field(gt=-3, lt=1)] = 0.0  # noqa: E741
     l_slope: Number = 0.0
+    k_ab: Annotated[Number, _of_saft("k_ab")] = 0.0
+    cross_epsilon_k_ab: Annotated[Number, _of_saft("cross_epsilon_k_ab")] | None = None
+    cross_kappa_ab: Annotated[Number, _of_saft("cross_kappa_ab")] | None = None
+
+
+def _listed(given: Any) -> Any:
+    return [given] if isinstance(given, str) else given
 
 
 class EosSpec(Table):
     shorthand = "model"
 
-    model: Annotated[Literal["peng-robinson"], Lowered]
+    model: Annotated[Literal["peng-robinson", "pc-saft"], Lowered]
     mixing: Annotated[Literal["vdw2", "wong-sandler-1995", "wong-sandler-1992"], Lowered] = "vdw2"
+    tables: Annotated[list[str], pydantic.BeforeValidator(_listed), Field(max_length=20)] = []
     pairs: list[EosPair] = []
     missing_pairs: MissingPairs = "error"
 
@@ -318,6 +363,14 @@ def validated(document: Mapping[str, Any]) -> SystemSpec:
     except pydantic.ValidationError as error:
         problems = [_in_words(problem, document) for problem in error.errors()[:5]]
         raise InputError(" ".join(problems)) from None
+
+
+def validated_part(kind: type[Part], values: Mapping[str, Any], place: str) -> Part:
+    """Of values that come from another file, at that `place` in it."""
+    try:
+        return kind.model_validate(values)
+    except pydantic.ValidationError as error:
+        raise InputError(f"{place} cannot be used. {_in_words(error.errors()[0], values)}") from None
 
 
 def _in_words(problem: Any, document: Mapping[str, Any]) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from jaxthermo.building.components import GIVEN, Component, index_among, numbers
 from jaxthermo.building.eos import missing_constants
 from jaxthermo.building.fields import allow_only
-from jaxthermo.building.schema import EosSpec, SolubilitySpec
+from jaxthermo.building.schema import PC_SAFT, EosSpec, SolubilitySpec
 from jaxthermo.building.section import Section
 from jaxthermo.catalog.compounds import CARBON_DIOXIDE
 from jaxthermo.catalog.fedors import fedors
@@ -121,6 +121,8 @@ def _check_density(
             f'density = "{spec.density}". Restore it, or remove the constants and fitted_with, '
             "and fit again."
         )
+    if eos is not None and eos.model == PC_SAFT:
+        raise InputError(f"{PC_SAFT} gives the solubility itself, so leave out [solubility].")
     if spec.density == "peng-robinson" and eos is None:
         raise InputError('density = "peng-robinson" needs an [eos] with model = "peng-robinson".')
     main = [

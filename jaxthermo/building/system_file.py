@@ -11,7 +11,7 @@ import numpy as np
 
 from jaxthermo.building.own_model import GibbsModel, with_own_model
 from jaxthermo.cache import remembered
-from jaxthermo.errors import InputError, warn
+from jaxthermo.errors import InputError, as_list, warn
 from jaxthermo.io import files
 from jaxthermo.numerics.forks import unless_it_hangs
 from jaxthermo.numerics.precision import require_float64
@@ -60,9 +60,9 @@ def system(
 
 def load(source: str | os.PathLike[str]) -> System:
     """The system in a TOML file, or the bundled one of that name, such as "hfa134a-ethanol"."""
-    text = files.read_text(files.locate(source, "systems"))
+    text = files.read_text(path := files.locate(source, "systems"))
     try:
-        return with_name_warnings(built(tomllib.loads(text)))
+        return with_name_warnings(built(_with_tables_beside(path, tomllib.loads(text))))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f"{source} is not valid TOML: {error}{files.line_at(text, error)}."
@@ -90,6 +90,16 @@ def save(system: System, path: str | os.PathLike[str]) -> None:
         scratch.write_text(text, encoding="utf-8")
 
 
+def _with_tables_beside(path: Path, document: dict[str, Any]) -> dict[str, Any]:
+    """A file's relative paths start from its own folder."""
+    if isinstance(eos := document.get("eos"), dict) and isinstance(eos.get("tables"), str | list):
+        eos["tables"] = [
+            str(path.absolute().parent / Path(one).expanduser()) if isinstance(one, str) else one
+            for one in as_list(eos["tables"])
+        ]
+    return document
+
+
 def with_name_warnings(system: System, said_of: System | None = None) -> System:
     """Say what each doubtful name was taken for, unless that was said of the system `said_of`."""
     said = [] if said_of is None else _name_doubts(said_of)
@@ -112,9 +122,9 @@ def built(document: Mapping[str, Any]) -> System:
         return unless_it_hangs(lambda: assemble(document))
 
     require_float64()
-    activity = document.get("activity")
-    if isinstance(activity, Mapping) and "coefficients" in activity:
-        return build()  # that file may have changed
+    for section, key in (("activity", "coefficients"), ("eos", "tables")):
+        if isinstance(table := document.get(section), Mapping) and key in table:
+            return build()  # those files may have changed
     return remembered(("system", document), build)
 
 
@@ -122,6 +132,8 @@ def plain(value: Any) -> Any:
     """A copy made only of what TOML can hold."""
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     if hasattr(value, "tolist"):
         return plain(value.tolist())
     if isinstance(value, list | tuple):

@@ -9,6 +9,7 @@ import numpy as np
 import tomlkit
 
 from jaxthermo.building.description import current_facts
+from jaxthermo.building.saft.writing import write_compounds
 from jaxthermo.errors import InputError
 from jaxthermo.models.activity.learnt import Learnt
 from jaxthermo.models.activity.shifted import Shifted
@@ -23,7 +24,9 @@ _COMPONENT_KEYS = {"area_factor": "surface_area_factor", "n": "unimod_n", "volum
 
 
 def system_text(system: System) -> str:
-    return tomlkit.dumps(_laid_out(system_document(system)))
+    document = system_document(system)
+    document.get("eos", {}).pop("tables", None)  # their numbers are all written out
+    return tomlkit.dumps(_laid_out(document))
 
 
 def system_document(system: System) -> dict[str, Any]:
@@ -46,6 +49,9 @@ def system_document(system: System) -> dict[str, Any]:
             document[section] = as_table(document[section], "model") | {"solute": solute}
             document[section] |= _of_the_solute(system, held)
             held = []
+        if section == "eos":
+            write_compounds(document["component"], held)
+            held = [(slot, fact) for slot, fact in held if len(slot.position) > 1]
         for slot, fact in held:
             if fact.source.startswith(ESTIMATED):
                 document["activity"].setdefault("estimated", {})[slot.parameter.field] = fact.value
@@ -124,7 +130,7 @@ def _pair(held: list[tuple[Slot, Fact]]) -> dict[str, Any]:
         if slot.parameter.over is Over.PAIR_TERMS:
             pair.setdefault(_SERIES_KEYS[field], []).append(fact.value)
         elif slot.parameter.over is Over.PAIRS:
-            if fact.value or not field.endswith("_slope"):
+            if fact.value or not (field.endswith("_slope") or field == "k_ab"):
                 pair[field] = fact.value
         elif slot.parameter.main or fact.value:
             pair[

@@ -77,7 +77,7 @@ def dew_temperature(
     """The highest temperature at which any liquid condenses."""
     approach, (hottest, boiling, _) = along_isobar(eos, activity, y, P, side=-1.0)
     frozen, vapor, ln_P = lax.stop_gradient((eos, y, log(P)))
-    critical = dot(vapor, frozen.critical_points(len(y)).temperature)
+    critical = dot(vapor, frozen.critical_points().temperature)
     condensed = jnp.maximum(boiling + 0.5, Isobar.position(0.9 * critical))
     too_warm = find_crossing(
         lambda at: (

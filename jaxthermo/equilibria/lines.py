@@ -113,7 +113,7 @@ def along_isobar(
     isobar = Isobar(eos, activity, P)
     approach = Approach(isobar, z, jnp.full(1, side), jnp.full(1, -side))
     isobar, z = lax.stop_gradient((isobar, z))
-    critical = isobar.eos.critical_points(len(z)).temperature
+    critical = isobar.eos.critical_points().temperature
     hottest = Isobar.position(_HOTTEST * largest(jnp.where(z > 0, critical, 0.0)))
     coldest = Isobar.position(_COLDEST * smallest(jnp.where(z > 0, critical, jnp.inf)))
     start = Isobar.position(0.8 * dot(z, critical))

@@ -14,8 +14,6 @@ With an equation of state:
 A temperature is found by the secant method on those pressures.
 """
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import jax
@@ -33,7 +31,7 @@ from jaxthermo.models.eos.base import EquationOfState
 from jaxthermo.models.pure import PureLiquids
 from jaxthermo.numerics.arrays import Scalar, Vector, largest, normalised, total
 from jaxthermo.numerics.logarithm import log
-from jaxthermo.numerics.roots import Crossing, close_in, found_root
+from jaxthermo.numerics.roots import found_root, secant
 from jaxthermo.numerics.selection import choose
 from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
 
@@ -72,7 +70,7 @@ def bubble_temperature(
     frozen = lax.stop_gradient(inputs)
     low, high, start = saturation.search_range(frozen[0], frozen[2])
     # ln P rises by about the enthalpy of vaporisation over R, in K.
-    end = _secant(
+    end = secant(
         lambda at, going: (mismatch(frozen, at, going), None), low, high, start, 4e3, selected
     )
     root = found_root(
@@ -113,7 +111,7 @@ def fluid_bubble_temperature(
 
     _, (hottest, boiling, coldest) = along_isobar(eos, activity, feed, P, side=1.0)
     like = jnp.zeros((3 * len(z) + 2, len(P)))
-    end = _secant(shortfall, hottest, coldest, boiling, 1.0, is_split, like)
+    end = secant(shortfall, hottest, coldest, boiling, 1.0, is_split, like)
     root = jnp.vstack([end.by_product[-1][:-1], end.point])
     position, x = three_phase.differentiable(isobar, z, root, end.converged)
     status = flag(~end.converged, Status.NO_SOLUTION)
@@ -149,27 +147,3 @@ def _vapor_joins(
         flag((status != int(Status.OK)) | (newest > lightest), Status.NO_SOLUTION),
         flag(eos.are_liquids(newest, lightest, z, T), Status.TOO_MANY_LIQUIDS),
     )
-
-
-def _secant(
-    function: Callable[[Scalar, Scalar], tuple[Scalar, Any]],
-    low: Scalar,
-    high: Scalar,
-    start: Scalar,
-    usual_slope: float,
-    selected: Scalar,
-    like: Any = None,
-) -> Crossing:
-    """The root of a rising function that is too costly to differentiate at each step."""
-    first = Crossing.starting_at(jnp.clip(start, low, high), (0 * start, 0 * start + jnp.nan, like))
-    look = partial(_look, function, usual_slope)
-    return close_in(look, low, high, first._replace(done=~selected), max_steps=60)
-
-
-def _look(
-    function: Callable[[Scalar, Scalar], tuple[Scalar, Any]], usual_slope: float, state: Crossing
-) -> tuple[Scalar, Scalar, Any]:
-    value, by_product = function(state.point, ~state.done)
-    last_point, last_value, _ = state.by_product
-    slope = (value - last_value) / (state.point - last_point)
-    return value, jnp.where(slope > 0, slope, usual_slope), (state.point, value, by_product)

@@ -1,6 +1,7 @@
 """How a model declares which of its arrays can be read, set and fitted by name."""
 
 import enum
+import math
 from typing import ClassVar, NamedTuple
 
 import equinox as eqx
@@ -27,6 +28,8 @@ class Parameter(NamedTuple):
     needs_bounds: bool = False
     is_pinned: bool = False  # no change in it leaves the model valid
     usual: tuple[float, ...] = (0.0,)  # to try for a predicted pair; the first wins a near tie
+    limits: tuple[float, float] = (-math.inf, math.inf)  # of the values that mean anything
+    is_relative: bool = False  # the scale is a share of the value
 
 
 class Model(eqx.Module):

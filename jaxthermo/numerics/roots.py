@@ -1,6 +1,7 @@
 """The implicit-function rule that every solver shares, and the plain root finders."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import jax
@@ -166,3 +167,27 @@ def increasing_root(
 
     root, converged = implicit_root(lambda point: function(point[0])[None], search, start[None])
     return root[0], converged
+
+
+def secant(
+    function: Callable[[Scalar, Scalar], tuple[Scalar, Any]],
+    low: Scalar,
+    high: Scalar,
+    start: Scalar,
+    usual_slope: float,
+    selected: Scalar,
+    like: Any = None,
+) -> Crossing:
+    """The root of a rising function that is too costly to differentiate at each step."""
+    first = Crossing.starting_at(jnp.clip(start, low, high), (0 * start, 0 * start + jnp.nan, like))
+    look = partial(_with_secant, function, usual_slope)
+    return close_in(look, low, high, first._replace(done=~selected), max_steps=60)
+
+
+def _with_secant(
+    function: Callable[[Scalar, Scalar], tuple[Scalar, Any]], usual_slope: float, state: Crossing
+) -> tuple[Scalar, Scalar, Any]:
+    value, by_product = function(state.point, ~state.done)
+    last_point, last_value, _ = state.by_product
+    slope = (value - last_value) / (state.point - last_point)
+    return value, jnp.where(slope > 0, slope, usual_slope), (state.point, value, by_product)

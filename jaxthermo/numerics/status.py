@@ -20,6 +20,7 @@ class Status(enum.IntEnum):
     TOO_MANY_LIQUIDS = 8
     NO_TRANSITION = 9
     SPLIT_AT_CEILING = 10
+    OVERPACKED = 11
 
 
 def flag(failed: jax.Array, reason: Status) -> jax.Array:

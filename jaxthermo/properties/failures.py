@@ -26,6 +26,7 @@ _GENERAL = {
     Status.TOO_MANY_LIQUIDS: "more than three liquids form",
     Status.NO_TRANSITION: "no such change of phase occurs below the ceiling",
     Status.SPLIT_AT_CEILING: "the feed has split already at the ceiling",
+    Status.OVERPACKED: "it is so cold or compressed that the fluid would be beyond close packing",
 }
 
 

@@ -14,8 +14,8 @@ from jaxthermo.equilibria.lines import Isotherm
 from jaxthermo.models.eos.fluid import LIQUID, Branch, Fluid
 from jaxthermo.numerics.arrays import Scalar, Vector, corners, dot, largest, smallest, total
 from jaxthermo.numerics.logarithm import log
-from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
-from jaxthermo.properties.kernels import SURELY_ABOVE_ONE, Outputs, eos_of, fluid_of
+from jaxthermo.numerics.status import Status, first_failure, flag
+from jaxthermo.properties.kernels import SURELY_ABOVE_ONE, Outputs, eos_of, fluid_of, packing_status
 from jaxthermo.properties.phase_kernels import Request, heaviest_first, present_phases
 from jaxthermo.systems.mixture import Mixture
 
@@ -23,12 +23,12 @@ from jaxthermo.systems.mixture import Mixture
 def density(branch: Branch, mixture: Mixture, x: Vector, T: Scalar, P: Scalar) -> Outputs:
     fluid = fluid_of(mixture, T, P).on(branch)
     value = dot(x, mixture.pure.molar_mass) / fluid.molar_volume(x)
-    return value, flag(fluid.lacks_branch(x), Status.NO_SOLUTION)
+    return value, _phase_status(fluid, x)
 
 
 def ln_phi(branch: Branch, mixture: Mixture, x: Vector, T: Scalar, P: Scalar) -> Outputs:
     fluid = fluid_of(mixture, T, P).on(branch)
-    return fluid(x), flag(fluid.lacks_branch(x), Status.NO_SOLUTION)
+    return fluid(x), _phase_status(fluid, x)
 
 
 def residual_properties(
@@ -40,8 +40,11 @@ def residual_properties(
     ones, fluid = jnp.ones_like(T), fluid_of(mixture, T, P).on(branch)
     (value, slope), (_, bend) = jax.jvp(lambda T: jax.jvp(gibbs, (T,), (ones,)), (T,), (ones,))
     Z = fluid.molar_volume(x) * fluid.gas_density
-    status = flag(fluid.lacks_branch(x), Status.NO_SOLUTION)
-    return value, value - T * slope, -slope, -T * bend, Z, status
+    return value, value - T * slope, -slope, -T * bend, Z, _phase_status(fluid, x)
+
+
+def _phase_status(fluid: Fluid, x: Vector) -> Scalar:
+    return first_failure(packing_status(fluid, x), flag(fluid.lacks_branch(x), Status.NO_SOLUTION))
 
 
 def pure_saturation(name: str, mixture: Mixture, corner: Vector, T: Scalar) -> Outputs:
@@ -83,7 +86,7 @@ def three_phase_pressure(
 def flash(mixture: Mixture, request: Request, z: Vector, T: Scalar, P: Scalar) -> Outputs:
     """The phases in the same places as without an equation of state."""
     fluid, holds, count = fluid_of(mixture, T, P), request.named > 0, len(request.named)
-    ideal, status = jnp.zeros((0, *z.shape)), all_ok(T)
+    ideal, status = jnp.zeros((0, *z.shape)), packing_status(fluid, z)
     if count:
         solids = mixture.sublimation
         assert solids is not None

@@ -115,8 +115,12 @@ def activity_of(mixture: Mixture) -> ActivityModel:
 
 def eos_of(mixture: Mixture) -> EquationOfState:
     assert mixture.eos is not None
-    return mixture.eos
+    return mixture.eos.prepared(len(mixture.pure.molar_mass))
 
 
 def fluid_of(mixture: Mixture, T: Scalar, P: Scalar) -> Fluid:
     return eos_of(mixture).fluid(mixture.activity, T, P)
+
+
+def packing_status(fluid: Fluid, x: Vector) -> Scalar:
+    return flag(fluid.is_overpacked(x), Status.OVERPACKED)

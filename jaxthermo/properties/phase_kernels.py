@@ -13,8 +13,8 @@ from jaxthermo.equilibria.flash import flash as minimum_of_gibbs
 from jaxthermo.equilibria.gibbs import Candidates, Split
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, normalised, total
 from jaxthermo.numerics.logarithm import log
-from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
-from jaxthermo.properties.kernels import Outputs, activity_of, fluid_of
+from jaxthermo.numerics.status import Status, first_failure, flag
+from jaxthermo.properties.kernels import Outputs, activity_of, fluid_of, packing_status
 from jaxthermo.systems.mixture import Mixture
 
 
@@ -59,7 +59,8 @@ def _phase_model(
     """ln gamma or, given P, ln phi; and whether it holds for the components in `x`."""
     if P is None:
         return activity_of(mixture).ln_gamma_at(T), mixture.pure.status(x, T)
-    return fluid_of(mixture, T, P), all_ok(T)
+    fluid = fluid_of(mixture, T, P)
+    return fluid, packing_status(fluid, x)
 
 
 def split_onset(

@@ -8,7 +8,8 @@ from jaxthermo.equilibria.crossover import crossover
 from jaxthermo.equilibria.solubility import saturated_liquid
 from jaxthermo.equilibria.stability import is_stable
 from jaxthermo.models.eos.carbon_dioxide import reference_density
-from jaxthermo.models.eos.peng_robinson import PengRobinson, pair_values
+from jaxthermo.models.eos.pairs import pair_values
+from jaxthermo.models.eos.peng_robinson import PengRobinson
 from jaxthermo.models.supercritical.base import DensityModel, Solvent
 from jaxthermo.numerics.arrays import Scalar, Vector, dot
 from jaxthermo.numerics.logarithm import log

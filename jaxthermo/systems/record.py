@@ -15,6 +15,7 @@ ESTIMATED = "ESTIMATED: "  # and of a melting datum that it had to supply
 FITTED = "fitted to "
 PUBLISHED = "ChemSep, from DECHEMA"
 NEAR_A_SPLIT = "; fitted to boiling points, so unsure of a split"  # ends a published source
+GOES_WITH = "; for the pure parameters of "  # in a pair's source, before the sources of those
 TABULATED_AREA = "tabulated"  # begins the source of a surface area from the table
 TAKEN_AS_ZERO = "missing, taken as zero"
 NAMING = "compound"  # begins the key of a fact that says which compound a name means

@@ -12,7 +12,7 @@ from jaxthermo.errors import InputError
 from jaxthermo.io.files import read_text
 from jaxthermo.tables.cells import EXPECTED, Cells, Row, header_among, under_header
 
-_DELIMITERS = "\t;,|"
+DELIMITERS = "\t;,|"
 # But "# 1," may label a row. A table that was copied from Markdown may still have its fence.
 _COMMENT = re.compile(r"\s*# (?!\d+\s*[\t;,|])|```\w*\s*$")
 _COMMENTED_HEADER = re.compile(r"(?:(#).*\n){1,10000}(?=[\d.+-])")  # each repeat takes memory
@@ -34,9 +34,9 @@ def read_delimited(path: Path, own: Collection[str] = ()) -> Cells:
 
 def _cells(text: str, path: Path, own: Collection[str]) -> Cells:
     found, unreadable = {}, None
-    for mark in _DELIMITERS:
+    for mark in DELIMITERS:
         try:
-            found[mark] = header_among(_rows(text, mark, path), own)
+            found[mark] = header_among(rows_of(text, mark, path), own)
         except InputError as error:
             unreadable = error
     if not any(count for count, _ in found.values()):
@@ -46,7 +46,7 @@ def _cells(text: str, path: Path, own: Collection[str]) -> Cells:
         )
 
     def from_the_header(mark: str) -> Iterator[Row]:
-        return itertools.islice(_rows(text, mark, path), found[mark][1], None)
+        return itertools.islice(rows_of(text, mark, path), found[mark][1], None)
 
     most = max(count for count, _ in found.values())
     best = [mark for mark, (count, _) in found.items() if count == most]
@@ -54,7 +54,7 @@ def _cells(text: str, path: Path, own: Collection[str]) -> Cells:
     return under_header(str(path), from_the_header(delimiter), _ADVICE)
 
 
-def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+def rows_of(text: str, delimiter: str, path: Path) -> Iterator[Row]:
     # A quotation mark in a comment must not swallow the rows after it.
     lines = ("\n" if _COMMENT.match(line) else line for line in io.StringIO(text))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=False)

@@ -10,15 +10,18 @@ from jax.tree_util import Partial
 
 from jaxthermo.constants import GAS_CONSTANT
 from jaxthermo.models.activity.base import ActivityModel
+from jaxthermo.models.eos.critical_points import Critical, critical_points
 from jaxthermo.models.eos.fluid import LIQUID, VAPOR, Fluid
-from jaxthermo.models.eos.helmholtz import Critical, Helmholtz, HelmholtzFluid, critical_points
+from jaxthermo.models.eos.helmholtz import Helmholtz, HelmholtzFluid
+from jaxthermo.models.eos.isopleth import Isopleth
 from jaxthermo.models.parameter import Model
-from jaxthermo.numerics.arrays import Scalar, Vector, corners, smallest
+from jaxthermo.numerics.arrays import Scalar, Vector, corners, smallest, total
 from jaxthermo.numerics.status import Status, first_failure, flag
 
 # The mean reduced density of a liquid and its vapour stays near 1, and that of two liquids is
 # higher. This one is the customary limit of a liquid, v = 1.75 b, in Peng and Robinson's equation.
 _COMPACT = 2.25793
+_BOILING = 1e-8  # the most that the Gibbs energies of a liquid and its vapour may differ, over RT
 
 
 class EquationOfState(Model):
@@ -36,13 +39,28 @@ class EquationOfState(Model):
         """All that depends on temperature alone, so that a solver computes it once."""
         return T
 
-    def fluid(self, activity: ActivityModel | None, T: Scalar, P: Scalar) -> Fluid:
-        critical = Partial(_critical_volumes, self)
-        return HelmholtzFluid(P / (GAS_CONSTANT * T), self._helmholtz(activity, T), critical)
+    def isopleth(self, amounts: Vector, interactions: Any) -> Isopleth:
+        """The energy of these amounts against 1 / volume, with all that depends on them alone."""
+        whole = total(amounts)
+        x = amounts / whole[None]
+        densest = self.densest(x, interactions) / whole
+        return Isopleth(Partial(_energy, self, interactions, x, whole), densest, densest)
 
-    def critical_points(self, count: int) -> Critical:
-        """Of the `count` pure components. They only name phases and limit searches."""
-        return _critical_points(jax.lax.stop_gradient(self), count)
+    def sizes(self) -> Vector | None:
+        """Those of `Fluid`."""
+        return None
+
+    def fluid(self, activity: ActivityModel | None, T: Scalar, P: Scalar) -> Fluid:
+        model, volumes = self._helmholtz(activity, T), self.critical_points().volume
+        return HelmholtzFluid(P / (GAS_CONSTANT * T), model, volumes, sizes=self.sizes())
+
+    def critical_points(self) -> Critical:
+        """Of the pure components. They only name phases and limit searches."""
+        raise NotImplementedError("they are worked out by `prepared`")
+
+    def prepared(self, count: int) -> "EquationOfState":
+        """For the solvers, with the critical points of its `count` components worked out once."""
+        return _Prepared(self, _critical_points(jax.lax.stop_gradient(self), count))
 
     def rough_vapor_pressures(self, count: int, T: Scalar) -> Vector:
         """To start a search from. Each curve goes on past its critical point."""
@@ -52,12 +70,16 @@ class EquationOfState(Model):
     def saturation(self, corner: Vector, T: Scalar) -> tuple[Scalar, Vector, Scalar]:
         """One component's vapour pressure, its liquid's and vapour's molar volumes, a status."""
         P = jnp.exp(-self.fluid(None, T, jnp.ones(1)).ln_compression(corner))
-        volumes = [self.fluid(None, T, P).on(one).molar_volume(corner) for one in (LIQUID, VAPOR)]
-        return P, jnp.stack(volumes), self._saturation_status(corner, T, jnp.isfinite(P))
+        fluid, branches = self.fluid(None, T, P), jnp.array([[LIQUID], [VAPOR]])
+        volumes = jax.vmap(lambda one: fluid.on(one).molar_volume(corner))(branches)
+        gibbs = jax.vmap(lambda one: fluid.on(one).residual_gibbs(corner))(branches)
+        boils = jnp.abs(gibbs[0] - gibbs[1]) < _BOILING  # a polymer does not
+        status = self._saturation_status(corner, T, jnp.isfinite(P))
+        return P, volumes, first_failure(status, flag(~boils, Status.NO_SOLUTION))
 
     def is_subcritical(self, x: Vector, T: Scalar) -> Scalar:
         """Whether every component that is present could be a liquid on its own."""
-        return smallest((x == 0) | (T[None] < self.critical_points(len(x)).temperature))
+        return smallest((x == 0) | (T[None] < self.critical_points().temperature))
 
     def are_liquids(self, light: Scalar, dense: Scalar, x: Vector, T: Scalar) -> Scalar:
         """Whether two phases of these reduced densities, into which `x` splits, are both liquids.
@@ -67,8 +89,7 @@ class EquationOfState(Model):
         return (light > 1) & (self.is_subcritical(x, T) | ((light + dense) / 2 > _COMPACT))
 
     def _helmholtz(self, activity: ActivityModel | None, T: Scalar) -> Helmholtz:
-        parts = self, self.interactions(activity, T)
-        return Helmholtz(Partial(_residual_helmholtz, *parts), Partial(_densest, *parts))
+        return Partial(_isopleth, self, self.interactions(activity, T))
 
     def _saturation_status(self, corner: Vector, T: Scalar, converged: Scalar) -> Scalar:
         return first_failure(
@@ -77,16 +98,34 @@ class EquationOfState(Model):
         )
 
 
-def _residual_helmholtz(eos: EquationOfState, parts: Any, x: Vector, density: Scalar) -> Scalar:
-    return eos.residual_helmholtz(x, density, parts)
+class _Prepared(EquationOfState):
+    eos: EquationOfState
+    critical: Critical
+
+    def residual_helmholtz(self, x: Vector, density: Scalar, interactions: Any) -> Scalar:
+        return self.eos.residual_helmholtz(x, density, interactions)
+
+    def densest(self, x: Vector, interactions: Any) -> Scalar:
+        return self.eos.densest(x, interactions)
+
+    def sizes(self) -> Vector | None:
+        return self.eos.sizes()
+
+    def critical_points(self) -> Critical:
+        return self.critical
+
+    def _helmholtz(self, activity: ActivityModel | None, T: Scalar) -> Helmholtz:
+        return self.eos._helmholtz(activity, T)
 
 
-def _densest(eos: EquationOfState, parts: Any, x: Vector) -> Scalar:
-    return eos.densest(x, parts)
+def _isopleth(eos: EquationOfState, interactions: Any, amounts: Vector) -> Isopleth:
+    return eos.isopleth(amounts, interactions)
 
 
-def _critical_volumes(eos: EquationOfState, like: Vector) -> Vector:
-    return eos.critical_points(len(like)).volume
+def _energy(
+    eos: EquationOfState, interactions: Any, x: Vector, whole: Scalar, density: Scalar
+) -> Scalar:
+    return whole * eos.residual_helmholtz(x, whole * density, interactions)
 
 
 @partial(jax.jit, static_argnames="count")

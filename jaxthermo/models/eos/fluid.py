@@ -24,6 +24,8 @@ class Fluid(abc.ABC):
 
     gas_density: Scalar  # P / RT
     branch: Scalar | None = field(default=STABLE, kw_only=True)
+    # Only if there is a polymer: the room that a molecule of each component takes, on any scale.
+    sizes: Vector | None = field(default=None, kw_only=True)
 
     @abc.abstractmethod
     def __call__(self, x: Vector) -> Vector: ...
@@ -58,6 +60,10 @@ class Fluid(abc.ABC):
     @abc.abstractmethod
     def less_ideal(self, margin: float, like: Vector) -> Self:
         """The fluid whose energy of mixing is larger by that share, for compositions `like`."""
+
+    def is_overpacked(self, x: Vector) -> Scalar:
+        """Whether no fluid density has this pressure."""
+        return jnp.zeros(x.shape[1:], bool)
 
     def on(self, branch: Branch) -> Self:
         held = None if branch is None else jnp.atleast_1d(jnp.asarray(branch, float))

@@ -10,7 +10,8 @@ import jax.numpy as jnp
 from jaxthermo.constants import REFERENCE_TEMPERATURE
 from jaxthermo.models.activity.base import ActivityModel, LnGamma
 from jaxthermo.models.eos.cubic_fluid import Mix, Mixed
-from jaxthermo.models.eos.peng_robinson import PengRobinson, pair_means, pair_values, symmetric
+from jaxthermo.models.eos.pairs import pair_means, pair_values, symmetric
+from jaxthermo.models.eos.peng_robinson import PengRobinson
 from jaxthermo.models.parameter import Over, Parameter
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, outer, smallest
 from jaxthermo.numerics.storage import stored

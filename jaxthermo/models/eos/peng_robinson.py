@@ -1,19 +1,20 @@
 """The pure-component part of the Peng-Robinson (1976) equation, which all mixing rules share."""
 
 import abc
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import jax.numpy as jnp
 
-from jaxthermo.constants import GAS_CONSTANT, REFERENCE_TEMPERATURE
+from jaxthermo.constants import GAS_CONSTANT
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.eos import reduced
 from jaxthermo.models.eos.base import EquationOfState
+from jaxthermo.models.eos.critical_points import Critical
 from jaxthermo.models.eos.cubic_fluid import CubicFluid, Mix
 from jaxthermo.models.eos.fluid import LIQUID, VAPOR
-from jaxthermo.models.eos.helmholtz import Critical
-from jaxthermo.models.parameter import Over, Parameter
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, transpose
+from jaxthermo.models.eos.pairs import K_IJ, pair_values
+from jaxthermo.models.parameter import Parameter
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot
 
 
 class PengRobinson(EquationOfState):
@@ -26,13 +27,10 @@ class PengRobinson(EquationOfState):
     critical_temperature: Vector
     critical_pressure: Vector
     acentric_factor: Vector
-    k: Matrix  # read above the diagonal only, so that each pair has one gradient
+    k: Matrix
     k_slope: Matrix
 
-    parameters: ClassVar[tuple[Parameter, ...]] = (
-        Parameter("k", Over.PAIRS, "", scale=0.02, main=True),
-        Parameter("k_slope", Over.PAIRS, "1/K", scale=4e-4),
-    )
+    parameters: ClassVar[tuple[Parameter, ...]] = K_IJ
 
     @abc.abstractmethod
     def interactions(self, activity: ActivityModel | None, T: Scalar) -> Mix:
@@ -48,7 +46,10 @@ class PengRobinson(EquationOfState):
     def fluid(self, activity: ActivityModel | None, T: Scalar, P: Scalar) -> CubicFluid:
         return CubicFluid(P / (GAS_CONSTANT * T), self.interactions(activity, T))
 
-    def critical_points(self, count: int) -> Critical:
+    def prepared(self, count: int) -> Self:
+        return self
+
+    def critical_points(self) -> Critical:
         return Critical(self.critical_temperature, self.covolume / reduced.CRITICAL_PACKING)
 
     def rough_vapor_pressures(self, count: int, T: Scalar) -> Vector:
@@ -80,16 +81,3 @@ class PengRobinson(EquationOfState):
         B, branches = jnp.exp(ln_B), jnp.array([[LIQUID], [VAPOR]])
         volumes = b[None] / reduced.packing(q[None], B[None], branches)
         return B * GAS_CONSTANT * T / b, volumes, self._saturation_status(corner, T, converged)
-
-
-def pair_values(value: Matrix, slope: Matrix, T: Scalar) -> Matrix:
-    return symmetric(value) + symmetric(slope) * (T - REFERENCE_TEMPERATURE)[None, None]
-
-
-def symmetric(upper: Matrix) -> Matrix:
-    upper = jnp.where(~jnp.tri(len(upper), dtype=bool)[..., None], upper, 0.0)
-    return upper + transpose(upper)
-
-
-def pair_means(values: Vector) -> Matrix:
-    return (values[:, None] + values[None]) / 2

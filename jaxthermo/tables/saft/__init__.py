@@ -1,0 +1,1 @@
+"""Whole sets of PC-SAFT parameters, in the files of feos and of Clapeyron.jl."""
