@@ -106,8 +106,9 @@ def _gibbs_energies(plane: TangentPlane, grid: np.ndarray) -> Vector:
     states = plane.z.shape[-1]
 
     def gibbs(w: Vector) -> Scalar:
-        ln_gamma = stored(plane.ln_gamma(stored(jnp.broadcast_to(w, plane.z.shape))))
-        return dot(w, log(jnp.maximum(w, _TINY)) + ln_gamma)
+        x, model = stored(jnp.broadcast_to(w, plane.z.shape)), plane.ln_gamma
+        excess = model.residual_gibbs(x) if isinstance(model, Fluid) else dot(w, stored(model(x)))
+        return dot(w, log(jnp.maximum(w, _TINY))) + excess
 
     varying = [one for one in jax.tree.leaves(plane.ln_gamma) if one.shape[-1] > 1]
     are_alike = jnp.all(jnp.array([jnp.all(one == one[..., :1]) for one in varying]))
@@ -130,12 +131,17 @@ def _settled(plane: TangentPlane, w: Vector) -> tuple[Vector, Vector, Scalar, Sc
 
     That brings a point down into its valley, from whose side a Newton step could leap a minimum.
     """
-    substituted = stored(plane.potential - stored(plane.ln_gamma(stored(w))))
+
+    def substitute(w: Vector, _: None) -> tuple[Vector, tuple[Vector, ...]]:
+        image = stored(plane.potential - stored(plane.ln_gamma(stored(w))))
+        ln_K, moved = plane.normalised(image)
+        return moved, (image, ln_K, moved)
+
+    # In a loop, so that the model is compiled once.
+    (substituted, again), (ln_K, _), (moved, _) = lax.scan(substitute, w, length=2)[1]
     ln_share = log(jnp.where(w > 0, w, _FIRST_TRACE) / jnp.maximum(plane.z, _TINY))
     before = jnp.where(plane.z > 0, ln_share, substituted)
     distance = stored(dot(w, ln_share - substituted))
-    ln_K, moved = plane.normalised(substituted)
-    again = stored(plane.potential - stored(plane.ln_gamma(moved)))
     settled = dot(moved, ln_K - again)
     unmoved = jnp.where(w > 0, before, jnp.minimum(substituted, before))
     overshoots = stored(settled - distance) > 1e-9

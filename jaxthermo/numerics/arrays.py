@@ -71,6 +71,11 @@ def matmul(left: Matrix, right: Matrix) -> Matrix:
     return _sum_of_products(left[:, :, None], right[None], 1)
 
 
+def contracted(tensor: jax.Array, vector: Vector) -> jax.Array:
+    """sum_j tensor_...j vector_j"""
+    return _sum_of_products(tensor, jnp.expand_dims(vector, range(tensor.ndim - 2)), tensor.ndim - 2)
+
+
 def outer(left: Vector, right: Vector | None = None) -> Matrix:
     """left_i right_j, or left_i left_j"""
     return left[:, None] * (left if right is None else right)[None]

@@ -12,6 +12,7 @@ from jaxthermo.numerics.arrays import Scalar, Vector, largest
 from jaxthermo.numerics.findings import found, found_by
 from jaxthermo.numerics.linear import matrix_of, solve, solve_general
 from jaxthermo.numerics.selection import choose
+from jaxthermo.numerics.tangents import Change, with_tangent
 
 TOLERANCE = 1e-11  # of a residual of order one; rounding would keep a much tighter one out of reach
 _MAX_STEPS = 80  # bisection alone needs about 40; with no limit, one state could hold its block
@@ -43,7 +44,7 @@ def implicit_root(
     """
     root, converged = found_by(search)
     start = jnp.where(jnp.isfinite(root), root, lax.stop_gradient(fallback))
-    return lax.custom_root(residual, start, lambda _, start: start, tangent_solve), converged
+    return _differentiable(residual, start, tangent_solve), converged
 
 
 def found_root(
@@ -60,7 +61,23 @@ def found_root(
     def regular(unknowns: Vector) -> Vector:
         return choose(is_found, residual(unknowns), unknowns - root)
 
-    return lax.custom_root(regular, root, lambda _, start: start, tangent_solve)
+    return _differentiable(regular, root, tangent_solve)
+
+
+def _differentiable(
+    residual: Callable[[Vector], Vector], root: Vector, tangent_solve: TangentSolve
+) -> Vector:
+    """As `lax.custom_root`, which would trace the derivative even for a call that takes none."""
+    program = jax.make_jaxpr(residual)(root)
+
+    def at(inputs: list[Any], unknowns: Vector) -> Vector:
+        return jax.core.eval_jaxpr(program.jaxpr, inputs, unknowns)[0]
+
+    def tangent(change: Change, root: Vector, inputs: list[Any], _: Vector) -> Vector:
+        _, derivative = jax.linearize(partial(at, inputs), root)
+        return -tangent_solve(derivative, change(lambda inputs, _: at(inputs, root)))
+
+    return with_tangent(tangent)(lambda _, root: root)(list(program.consts), root)
 
 
 def newton(

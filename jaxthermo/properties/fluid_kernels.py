@@ -94,7 +94,9 @@ def flash(mixture: Mixture, request: Request, z: Vector, T: Scalar, P: Scalar) -
         ideal = jnp.where(holds & is_solid[None], solids.ln_phi(T, P)[None], EXCLUDED)
         status = solids.range_status(largest(holds) & is_solid & (z > 0), T)
     selected = request.selected & (status == int(Status.OK))
-    split, outcome = minimum_of_gibbs(Candidates(z, ideal, fluid), selected)
+    split, outcome = minimum_of_gibbs(
+        Candidates(z, ideal, fluid), selected, with_shortcut=not fluid.is_costly
+    )
     fraction, x = present_phases(split, z)
 
     is_fluid = fraction[count:] > 0

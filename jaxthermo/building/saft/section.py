@@ -15,6 +15,7 @@ from jaxthermo.building.schema import PC_SAFT, EosPair, EosSpec
 from jaxthermo.building.section import Section, component_pairs, source_of, taken_as_zero
 from jaxthermo.errors import InputError
 from jaxthermo.models.eos.saft.model import PcSaft
+from jaxthermo.models.eos.saft.polar import terms_for
 from jaxthermo.models.parameter import Over
 
 _POLYMER = 20.0  # segments; beyond this, mole fractions no longer suit the searches
@@ -48,8 +49,8 @@ def build_saft(spec: EosSpec, components: Sequence[Component]) -> Section:
         units=jnp.array([one.units for one in members]),
         donors=jnp.asarray(np.diag(sites[0])[bonds.any(axis=1)]),
         acceptors=jnp.asarray(np.diag(sites[1])[bonds.any(axis=0)]),
-        dipolar=jnp.asarray(np.eye(count)[arrays["dipole"] > 0]),
-        quadrupolar=jnp.asarray(np.eye(count)[arrays["quadrupole"] > 0]),
+        polar=jnp.asarray(np.eye(count)[arrays["dipole"] + arrays["quadrupole"] > 0]),
+        polar_terms=terms_for(arrays["dipole"].any(), arrays["quadrupole"].any()),
         has_polymers=any(one.spec.per or one.spec.m > _POLYMER for one in members),
     )
     for component, member in zip(components, members, strict=True):

@@ -2,7 +2,7 @@
 
 import abc
 from dataclasses import dataclass, field, replace
-from typing import Self, TypeAlias
+from typing import ClassVar, Self, TypeAlias
 
 import jax.numpy as jnp
 from jax import lax
@@ -21,6 +21,8 @@ class Fluid(abc.ABC):
 
     Called, it gives ln phi. So the solvers take it in the place of a liquid's ln gamma.
     """
+
+    is_costly: ClassVar[bool] = False  # to compile, so that a solver does without its shortcuts
 
     gas_density: Scalar  # P / RT
     branch: Scalar | None = field(default=STABLE, kw_only=True)

@@ -11,7 +11,7 @@ which is found by Newton's method in ln P.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Self
+from typing import ClassVar, Self
 
 import jax
 import jax.numpy as jnp
@@ -39,6 +39,8 @@ Helmholtz = Callable[[Vector], Isopleth]  # of the amounts; the density is then 
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True)
 class HelmholtzFluid(Fluid):
+    is_costly: ClassVar[bool] = True
+
     model: Helmholtz
     critical_volumes: Vector  # of the pure components
 
@@ -50,9 +52,8 @@ class HelmholtzFluid(Fluid):
     @jax.jit
     def with_slopes(self, x: Vector) -> tuple[Vector, Matrix]:
         density, is_found = self._density(x)
-        x = jnp.broadcast_to(x, (len(x), *density.shape))
-        potentials, derivative = jax.linearize(lambda n: self._potentials(n, density), x)
-        hessian = stored(jax.vmap(derivative)(corners(x)))
+        potentials = self._potentials(x, density)
+        hessian = _gradient(lambda amounts: self._potentials(amounts, density), x)
         push = stored(1 + matvec(hessian, x))
         slopes = hessian + 1 - outer(push, stored(push / dot(x, push)[None]))
         return self._ln_phi(potentials, density, is_found), stored(slopes)
@@ -95,12 +96,16 @@ class HelmholtzFluid(Fluid):
         return self.model(x).density(self.gas_density, self.branch)
 
     def _potentials(self, x: Vector, density: Scalar) -> Vector:
-        amounts = jnp.broadcast_to(x, (len(x), *density.shape))
-        return stored(jax.grad(lambda n: jnp.sum(self.model(n).energy(density)))(amounts))
+        return _gradient(lambda amounts: self.model(amounts).energy(density), x)
 
     def _ln_phi(self, potentials: Vector, density: Scalar, is_found: Scalar) -> Vector:
         ln_Z = stored(jnp.where(is_found, log(self.gas_density / density), jnp.nan))
         return stored(potentials - ln_Z[None])
+
+
+def _gradient(function: Callable[[Vector], jax.Array], x: Vector) -> jax.Array:
+    """Forward, which XLA makes a few loops of. The reverse mode would be dozens."""
+    return stored(jax.vmap(lambda way: jax.jvp(function, (x,), (way,))[1])(corners(x)))
 
 
 def _search_boiling(isopleth: Isopleth, critical: Scalar) -> tuple[Scalar, Vector]:

@@ -126,7 +126,9 @@ def _search(
 
     def step(carry: tuple[_Bracket, jax.Array]) -> tuple[_Bracket, jax.Array]:
         (point, below, above, outcome), steps = carry
-        value, stiffness = map(stored, value_and_slope(isopleth.pressure, point))
+        # As one complex number, since XLA would work out each real one in a loop of its own.
+        both = stored(lax.complex(*value_and_slope(isopleth.pressure, point)))
+        value, stiffness = both.real, both.imag
         excess, is_falling = value - pressure, stiffness <= 0
         is_high = (excess > 0) | (is_falling & (point >= liquid))
         below, above = jnp.where(is_high, below, point), jnp.where(is_high, point, above)

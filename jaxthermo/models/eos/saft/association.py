@@ -32,15 +32,18 @@ _TINY = 1e-300  # keeps a mean over no acceptors finite
 
 
 class Sites(NamedTuple):
-    donors: Vector
+    donors: Vector  # their amounts; before they are `summed`, a row of each molecule's
     acceptors: Vector
     strength: Matrix  # sqrt(sigma_i sigma_j)**3 kappa_ij (exp(epsilon_ij / T) - 1)
     reach: Matrix  # d_i d_j / (d_i + d_j)
 
+    def summed(self, amounts: Vector) -> "Sites":
+        return Sites(matvec(self.donors, amounts), matvec(self.acceptors, amounts), *self[2:])
+
 
 def association(sites: Sites, packing: Packing) -> Scalar:
     """The sum over sites of ln X - X / 2 + 1 / 2."""
-    bonding = stored(sites.strength * packing.contact(sites.reach) * packing.density)
+    bonding = (sites.strength * packing.contact(sites.reach) * packing.density)
     return _energy(_Bonds(sites.donors, sites.acceptors, bonding))
 
 
@@ -50,7 +53,7 @@ class _Bonds(NamedTuple):
     bonding: Matrix
 
     def free_acceptors(self, X: Vector) -> Vector:
-        return stored(1 / (1 + vecmat(self.donors * X, self.bonding)))
+        return (1 / (1 + vecmat(self.donors * X, self.bonding)))
 
     def balance(self, X: Vector) -> Vector:
         """Each donor's free and bonded shares, which add up to 1 at the root."""
@@ -61,11 +64,11 @@ class _Bonds(NamedTuple):
         taken = X[:, None] * self.bonding * self.free_acceptors(X)[None]
         shared = matmul(taken * self.acceptors[None], transpose(taken)) * self.donors[None]
         jacobian = jnp.eye(len(X))[..., None] * self.balance(X)[None] - shared
-        return stored(-solve(stored(jacobian), stored(excess)))
+        return (-solve((jacobian), (excess)))
 
 
 def _free_tangent(change: Change, X: Vector, bonds: _Bonds) -> Vector:
-    return stored(X * bonds.response(X, change(lambda bonds: bonds.balance(X))))
+    return (X * bonds.response(X, change(lambda bonds: bonds.balance(X))))
 
 
 @with_tangent(_free_tangent)
@@ -73,9 +76,9 @@ def _free_donors(bonds: _Bonds) -> Vector:
     donors, acceptors, bonding = bonds
     offered, wanted = matvec(bonding, acceptors), vecmat(donors, bonding)
     rivalry = matvec(bonding, acceptors * wanted) / (offered + _TINY)
-    lead = stored(1 + offered - rivalry)
-    root = stored(jnp.sqrt(lead**2 + 4 * rivalry) + jnp.abs(lead))
-    start = stored(jnp.where(lead > 0, 2.0, root) / jnp.where(lead > 0, root, 2 * rivalry))
+    lead = (1 + offered - rivalry)
+    root = (jnp.sqrt(lead**2 + 4 * rivalry) + jnp.abs(lead))
+    start = (jnp.where(lead > 0, 2.0, root) / jnp.where(lead > 0, root, 2 * rivalry))
     if bonding.shape[:2] == (1, 1):
         return start
 
@@ -86,7 +89,7 @@ def _free_donors(bonds: _Bonds) -> Vector:
         moved = jnp.minimum(X * jnp.where(change > 0, 1 + change, 1 / (1 - change)), 1.0)
         is_going = size > _LAST_STEP
         size = jnp.where(is_going, largest(jnp.abs(change)), size)
-        return stored(jnp.where(is_going[None], moved, X)), size, steps + 1
+        return (jnp.where(is_going[None], moved, X)), size, steps + 1
 
     X, size, _ = lax.while_loop(
         lambda carry: jnp.any(carry[1] > _LAST_STEP) & (carry[2] < _MAX_STEPS),

@@ -3,8 +3,10 @@
 import math
 from typing import NamedTuple
 
-from jaxthermo.models.eos.saft.series import CONSTANTS, series, shapes
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, total
+import jax
+
+from jaxthermo.models.eos.saft.series import coefficients, series, weighted_sums
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.storage import stored
 
@@ -23,58 +25,59 @@ class Packing(NamedTuple):
         return (1 + y) * (1 + 2 * y) * self.per_free
 
 
-class Chains(NamedTuple):
-    """Of some amounts n. S_k is sum_i n_i m_i d_i**k."""
+class Segments(NamedTuple):
+    """Of each component, at one temperature."""
 
-    segments: Scalar  # S_0
-    area: Scalar  # S_2
-    volume: Scalar  # S_3
-    cross: Scalar  # S_1 S_2 / S_3
-    cubed: Scalar  # S_2**3 / S_3**2
-    bonds: Vector  # n_i (m_i - 1)
-    radius: Vector
-    length: Scalar  # the mean m
-    shapes: tuple[Scalar, Scalar]
-    attraction: tuple[Scalar, Scalar]  # sum_ij n_i n_j m_i m_j sigma_ij**3 (epsilon_ij / T)**(1, 2)
+    m: Vector
+    diameter: Vector
+    powers: Matrix  # 1, and then m d**k for k = 0 to 3
+    attraction: jax.Array  # m_i m_j sigma_ij**3 (epsilon_ij / T)**k for k = 1 and 2
 
-    @classmethod
-    def of(cls, n: Vector, m: Vector, d: Vector, attractions: tuple[Matrix, Matrix]) -> "Chains":
-        segments, first, area, volume = (stored(dot(n, m * d**power)) for power in range(4))
-        ratio, length = stored(area / volume), stored(segments / total(n))
-        once, twice = (stored(dot(n, matvec(one, n))) for one in attractions)
-        return cls(
-            segments,
-            area,
-            volume,
-            stored(first * ratio),
-            stored(area * ratio**2),
-            stored(n * (m - 1)),
-            d / 2,
-            length,
-            shapes(length),
-            (once, twice),
+    def summed(self, amounts: Vector) -> "Chains":
+        whole, segments, length, area, volume = weighted_sums(self.powers, amounts)
+        once, twice = weighted_sums(self.attraction, amounts)
+        m, ratio = stored(segments / whole), stored(area / volume)
+        return Chains(
+            m,
+            math.pi / 6 * area,
+            math.pi / 6 * volume,
+            (3 * length * ratio, stored(area * ratio**2), segments),
+            amounts * (self.m - 1),
+            self.diameter / 2,
+            stored(2 * once * coefficients("dispersion", "a", m)),
+            stored(m * twice * coefficients("dispersion", "b", m)),
         )
 
+
+class Chains(NamedTuple):
+    """Of some amounts n, where S_k = sum_i n_i m_i d_i**k."""
+
+    m: Scalar  # the mean
+    area: Scalar  # zeta_2 over the density
+    volume: Scalar  # zeta_3 likewise
+    spheres: tuple[Scalar, Scalar, Scalar]  # 3 S_1 S_2 / S_3, S_2**3 / S_3**2 and S_0
+    bonds: Vector  # n_i (m_i - 1)
+    radius: Vector
+    first_order: Vector  # the series 2 I_1 <m2 epsilon sigma3>
+    second_order: Vector  # and m I_2 <m2 epsilon2 sigma3>
+
     def packing(self, density: Scalar) -> Packing:
-        eta = math.pi / 6 * density * self.volume
-        per_free = 1 / (1 - eta)
-        return Packing(density, eta, per_free, math.pi / 6 * density * self.area * per_free)
+        per_free = 1 / (1 - density * self.volume)
+        return Packing(density, density * self.volume, per_free, density * self.area * per_free)
 
 
 def hard_chain(chains: Chains, packing: Packing) -> Scalar:
     """The spheres' energy by Boublík and Mansoori, less sum_i n_i (m_i - 1) ln g_ii."""
-    _, eta, per_free, _ = packing
-    spheres = (3 * chains.cross + chains.cubed * per_free) * eta * per_free
-    spheres += (chains.cubed - chains.segments) * log(1 - eta)
+    (cross, cubed, segments), (_, eta, per_free, _) = chains.spheres, packing
+    spheres = (cross + cubed * per_free) * eta * per_free + (cubed - segments) * log(1 - eta)
     return spheres - dot(chains.bonds, log(packing.contact(chains.radius)))
 
 
 def dispersion(chains: Chains, packing: Packing) -> Scalar:
     """-pi rho (2 I_1 <m2 epsilon sigma3> + m C_1 I_2 <m2 epsilon2 sigma3>)"""
-    (density, eta, per_free, _), m = packing, chains.length
-    first, second = (series(CONSTANTS["dispersion"][key], (1, *chains.shapes), eta) for key in "ab")
+    (density, eta, per_free, _), m = packing, chains.m
     of_spheres = eta * (8 - 2 * eta) * per_free**4
-    of_bonds = eta * (20 + eta * (-27 + eta * (12 - 2 * eta))) * (per_free / (2 - eta)) ** 2
+    of_bonds = eta * (20 + eta * (-27 + eta * (12 - 2 * eta))) * (per_free * (1 / (2 - eta))) ** 2
     compressibility = 1 / (1 + m * of_spheres + (1 - m) * of_bonds)
-    once, twice = chains.attraction
-    return -math.pi * density * (2 * first * once + m * compressibility * second * twice)
+    first, second = series([*chains.first_order], eta), series([*chains.second_order], eta)
+    return -math.pi * density * (first + compressibility * second)

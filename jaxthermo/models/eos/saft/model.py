@@ -13,10 +13,10 @@ from jaxthermo.models.eos.base import EquationOfState
 from jaxthermo.models.eos.isopleth import Isopleth
 from jaxthermo.models.eos.pairs import K_IJ, pair_means, pair_values, symmetric
 from jaxthermo.models.eos.saft.association import Sites, association
-from jaxthermo.models.eos.saft.chains import Chains, dispersion, hard_chain
-from jaxthermo.models.eos.saft.polar import Polarity, Poles, Sums, polar
+from jaxthermo.models.eos.saft.chains import Chains, Segments, dispersion, hard_chain
+from jaxthermo.models.eos.saft.polar import Multipole, Polarity, Poles, polar
 from jaxthermo.models.parameter import Over, Parameter
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, matmul, matvec, outer, transpose
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, matmul, outer, transpose
 from jaxthermo.numerics.storage import stored
 
 _PER_CUBIC_ANGSTROM = AVOGADRO * 1e-30  # molecules, at 1 mol/m3
@@ -27,10 +27,8 @@ _LIQUID_PACKING = 0.5  # on a liquid's branch, even far below its freezing point
 class Interactions(NamedTuple):
     """All that depends on temperature alone."""
 
-    m: Vector
-    diameter: Vector
-    attractions: tuple[Matrix, Matrix]
-    sites: Sites | None  # with a row of sites per molecule, in the place of each amount
+    segments: Segments
+    sites: Sites | None
     polarity: Polarity
 
 
@@ -65,8 +63,8 @@ class PcSaft(EquationOfState):
     # A row for each component that has them, so that a term costs only what its members need.
     donors: Matrix  # with its number of sites in its own column
     acceptors: Matrix
-    dipolar: Matrix  # with a 1 there
-    quadrupolar: Matrix
+    polar: Matrix  # with a 1 there
+    polar_terms: tuple[str, ...] = eqx.field(static=True)
     has_polymers: bool = eqx.field(static=True)
 
     parameters: ClassVar[tuple[Parameter, ...]] = (
@@ -90,26 +88,24 @@ class PcSaft(EquationOfState):
         return self.isopleth(x, interactions).densest
 
     def interactions(self, activity: ActivityModel | None, T: Scalar) -> Interactions:
-        m, energy = self.m * self.units, self.epsilon_k / T[None]
-        diameter = stored(self.sigma * (1 - 0.12 * jnp.exp(-3 * energy)))
+        m = self.m * self.units
+        diameter = stored(self.sigma * (1 - 0.12 * jnp.exp(-3 * self.epsilon_k / T[None])))
+        powers = jnp.broadcast_arrays(jnp.ones_like(m), *(m * diameter**k for k in range(4)))
         between = outer(jnp.sqrt(self.epsilon_k)) * (1 - pair_values(self.k, self.k_slope, T)) / T
         first = outer(m) * pair_means(self.sigma) ** 3 * between
-        poles = (
-            Poles.of(chosen, moment, m, self.sigma, self.epsilon_k, T)
-            for chosen, moment in ((self.dipolar, self.dipole), (self.quadrupolar, self.quadrupole))
+        attraction = jnp.stack([first, first * between])
+        poles = Poles(m, self.sigma, self.epsilon_k, self.dipole, self.quadrupole)
+        return Interactions(
+            Segments(m, diameter, stored(jnp.stack(powers)), stored(attraction)),
+            self._sites(diameter, T) if len(self.donors) else None,
+            Polarity.of(self.polar, poles, self.polar_terms, T),
         )
-        sites = self._sites(diameter, T) if len(self.donors) else None
-        attractions = stored(first), stored(first * between)
-        return Interactions(m, diameter, attractions, sites, Polarity.of(*poles))
 
     def isopleth(self, amounts: Vector, interactions: Interactions) -> Isopleth:
-        m, diameter, attractions, sites, polarity = interactions
-        chains = Chains.of(amounts, m, diameter, attractions)
-        if sites is not None:
-            donors, acceptors = (stored(matvec(rows, amounts)) for rows in sites[:2])
-            sites = sites._replace(donors=donors, acceptors=acceptors)
-        filled = 6 / (math.pi * _PER_CUBIC_ANGSTROM * chains.volume)
+        segments, sites, polarity = interactions
+        chains, sites = segments.summed(amounts), sites and sites.summed(amounts)
         energy = Partial(_energy, chains, sites, polarity.summed(amounts))
+        filled = 1 / (_PER_CUBIC_ANGSTROM * chains.volume)
         return Isopleth(energy, _LIQUID_PACKING * filled, _CLOSE_PACKING * filled)
 
     def sizes(self) -> Vector | None:
@@ -131,9 +127,9 @@ class PcSaft(EquationOfState):
         return Sites(self.donors, self.acceptors, stored(strength), stored(reach))
 
 
-def _energy(chains: Chains, sites: Sites | None, poles: dict[str, Sums], density: Scalar) -> Scalar:
+def _energy(chains: Chains, sites: Sites | None, poles: list[Multipole], density: Scalar) -> Scalar:
     packing = chains.packing(_PER_CUBIC_ANGSTROM * density)
     energy = hard_chain(chains, packing) + dispersion(chains, packing)
     if sites is not None:
         energy += association(sites, packing)
-    return energy + sum(polar(key, sums, packing) for key, sums in poles.items())
+    return sum((polar(term, packing) for term in poles), energy)

@@ -3,127 +3,105 @@
 Each term is A2 / (1 - A3 / A2), where A2 sums over pairs of poles and A3 over triples.
 """
 
+import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 
 from jaxthermo.constants import AVOGADRO, GAS_CONSTANT
+from jaxthermo.models.eos.pairs import pair_means
 from jaxthermo.models.eos.saft.chains import Packing
-from jaxthermo.models.eos.saft.series import CONSTANTS, series, shapes
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, total
+from jaxthermo.models.eos.saft.series import CONSTANTS, coefficients, series, weighted_sums
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, matvec, outer, transpose
 from jaxthermo.numerics.storage import stored
 
+DIPOLES, QUADRUPOLES, BOTH = "dipoles", "quadrupoles", "dipoles_with_quadrupoles"
+
 _DEBYE_SQUARED = 1e-19 * AVOGADRO / GAS_CONSTANT  # in K Å^3
+_POWERS = 5  # in the series of a pair, and one fewer in that of a triple
 _LONGEST = 2.0  # a pole spans no more segments than this
 _NEGLIGIBLE = 1e-40  # a smaller A2 would overflow in the derivatives of A3 / A2
-# Of each pole, in the term between the two kinds. With none of one kind, A3 / A2 would be 0 / 0.
+# Is added to each amount if there are both kinds. Without one, their A3 / A2 would be 0 / 0.
 _TRACE = 1e-13
 
 
-class Poles(NamedTuple):
-    """The components that have one kind of moment."""
+def terms_for(has_dipoles: bool, has_quadrupoles: bool) -> tuple[str, ...]:
+    are_needed = has_dipoles, has_quadrupoles, has_dipoles and has_quadrupoles
+    return tuple(itertools.compress((DIPOLES, QUADRUPOLES, BOTH), are_needed))
 
-    chosen: Matrix  # [pole, component]
-    strength: Vector  # the moment squared, over m and T
+
+class Poles(NamedTuple):
+    """The parameters of the polar components."""
+
     m: Vector
     sigma: Vector
-    epsilon: Vector  # over T
+    epsilon_k: Vector
+    dipole: Vector
+    quadrupole: Vector
 
-    @classmethod
-    def of(
-        cls, chosen: Matrix, moment: Vector, m: Vector, sigma: Vector, epsilon: Vector, T: Scalar
-    ) -> "Poles":
-        # A row that chooses nothing only fills up a stack, and must stay finite.
-        m, sigma, epsilon = (1 + matvec(chosen, one - 1) for one in (m, sigma, epsilon))
-        strength = _DEBYE_SQUARED * matvec(chosen, moment) ** 2 / m
-        return cls(chosen, strength / T[None], jnp.minimum(m, _LONGEST), sigma, epsilon / T[None])
+    def tensors(self, term: str, T: Scalar) -> tuple[jax.Array, jax.Array]:
+        """For each power of eta, A2 of each pair, and A3 of each triple at 1 K."""
+        pair, triple = self._couplings(term)
+        m = jnp.minimum(self.m, _LONGEST)
+        a, b = (coefficients(term, key, outer(jnp.sqrt(m)), _POWERS) for key in "ab")
+        c = coefficients(term, "c", _cubed(jnp.cbrt(m)), _POWERS - 1)
+        return pair / T**2 * (a + b * outer(jnp.sqrt(self.epsilon_k)) / T), triple * c
 
-
-class Coupling(NamedTuple):
-    """What weighs each column of the constants a, b and c, for a pair or a triple of poles."""
-
-    a: tuple[Matrix, ...]
-    b: tuple[Matrix, ...]
-    c: tuple[jax.Array, ...]
-
-    @classmethod
-    def of(cls, poles: tuple[Poles, ...], powers: tuple[int, int], scales: tuple[float, float]) -> "Coupling":
-        """The `powers` are those of sigma_ij that divide, in a pair and in a triple."""
-        i, j, k = poles
-        across = _mean_sigma(i, j)
-        pair = scales[0] / across ** powers[0]
-        a = tuple(pair * one for one in (1, *shapes(jnp.sqrt(i.m[:, None] * j.m[None]))))
-        energy = jnp.sqrt(i.epsilon)[:, None] * jnp.sqrt(j.epsilon)[None]
-        around = across[:, :, None] * _mean_sigma(i, k)[:, None] * _mean_sigma(j, k)[None]
-        m = jnp.cbrt(i.m)[:, None, None] * jnp.cbrt(j.m)[None, :, None] * jnp.cbrt(k.m)[None, None]
-        c = tuple(scales[1] / around ** powers[1] * one for one in (1, *shapes(m)))
-        return cls(a, tuple(energy * one for one in a), c)
-
-    def summed(self, i: Vector, j: Vector, k: Vector) -> "Sums":
-        """Over poles of these weights."""
-        a, b = (tuple(stored(dot(i, matvec(one, j))) for one in own) for own in (self.a, self.b))
-        c = (total(one * k[None, None], axis=2) for one in self.c)
-        return Sums(a, b, tuple(stored(dot(i, matvec(one, j))) for one in c))
+    def _couplings(self, term: str) -> tuple[Matrix, jax.Array]:
+        d, q = (_DEBYE_SQUARED * moment**2 / self.m for moment in (self.dipole, self.quadrupole))
+        across = pair_means(self.sigma)
+        around = across[:, :, None] * across[:, None] * across[None]
+        if term == DIPOLES:
+            return -math.pi * outer(d) / across**3, -4 / 3 * math.pi**2 * _cubed(d) / around
+        if term == QUADRUPOLES:
+            pair = -9 / 16 * math.pi * outer(q) / across**7
+            return pair, 9 / 16 * math.pi**2 * _cubed(q) / around**3
+        pair = -9 / 4 * math.pi * outer(d, q) / across**5
+        d, q = d * self.sigma, q / self.sigma
+        triple = outer(d, q)[:, :, None] * (d + CONSTANTS[BOTH]["alpha"] * q)[None, None]
+        orders = [jnp.transpose(triple, (*order, 3)) for order in itertools.permutations(range(3))]
+        return (pair + transpose(pair)) / 2, math.pi**2 * sum(orders) / 6 / around**2
 
 
-class Sums(NamedTuple):
-    a: tuple[Scalar, ...]
-    b: tuple[Scalar, ...]
-    c: tuple[Scalar, ...]
+class Multipole(NamedTuple):
+    """One term's series in eta: for each pair and triple of poles, or summed over some amounts."""
+
+    pairs: jax.Array
+    triples: jax.Array
+    per_T: Scalar
 
 
 class Polarity(NamedTuple):
-    """At one temperature. The keys are those of the universal constants."""
-
-    dipoles: Poles
-    quadrupoles: Poles
-    couplings: dict[str, Coupling]
+    chosen: Matrix  # [pole, component]
+    terms: tuple[Multipole, ...]
 
     @classmethod
-    def of(cls, dipoles: Poles, quadrupoles: Poles) -> "Polarity":
-        pi, couplings = math.pi, {}
-        if len(dipoles.m):
-            couplings["dipoles"] = Coupling.of((dipoles,) * 3, (3, 1), (-pi, -4 / 3 * pi**2))
-        if len(quadrupoles.m):
-            scales = -9 / 16 * pi, 9 / 16 * pi**2
-            couplings["quadrupoles"] = Coupling.of((quadrupoles,) * 3, (7, 3), scales)
-        if len(couplings) == 2:
-            poles = dipoles, quadrupoles, jax.tree.map(_joined, dipoles, quadrupoles)
-            couplings[_BOTH] = Coupling.of(poles, (5, 2), (-9 / 4 * pi, pi**2))
-        return cls(dipoles, quadrupoles, couplings)
+    def of(cls, chosen: Matrix, poles: Poles, terms: Sequence[str], T: Scalar) -> "Polarity":
+        if not terms:
+            return cls(chosen, ())
+        # A row that chooses nothing only fills up a stack, and must stay finite.
+        sizes = (1 + matvec(chosen, one - 1) for one in poles[:3])
+        own = Poles(*sizes, *(matvec(chosen, one) for one in poles[3:]))
+        tensors = (own.tensors(term, T) for term in terms)
+        return cls(chosen, tuple(Multipole(stored(a), stored(c), 1 / T) for a, c in tensors))
 
-    def summed(self, amounts: Vector) -> dict[str, Sums]:
-        sums = {}
-        for key, poles in (("dipoles", self.dipoles), ("quadrupoles", self.quadrupoles)):
-            if key in self.couplings:
-                weight = stored(poles.strength * matvec(poles.chosen, amounts))
-                sums[key] = self.couplings[key].summed(weight, weight, weight)
-        if _BOTH in self.couplings:
-            d, q = (stored(one.strength * (matvec(one.chosen, amounts) + _TRACE)) for one in self[:2])
-            # A triple has each dipole times its sigma, and each quadrupole over its own.
-            in_triples = d * self.dipoles.sigma, q / self.quadrupoles.sigma
-            third = _joined(in_triples[0], CONSTANTS[_BOTH]["alpha"] * in_triples[1])
-            coupling = self.couplings[_BOTH]
-            sums[_BOTH] = coupling.summed(d, q, third)._replace(c=coupling.summed(*in_triples, third).c)
-        return sums
+    def summed(self, amounts: Vector) -> list[Multipole]:
+        own = matvec(self.chosen, amounts) + _TRACE * (len(self.terms) > 1) if self.terms else amounts
+        return [
+            Multipole(weighted_sums(pairs, own), weighted_sums(triples, own), per_T)
+            for pairs, triples, per_T in self.terms
+        ]
 
 
-_BOTH = "dipoles_with_quadrupoles"
+def polar(term: Multipole, packing: Packing) -> Scalar:
+    second = series([*term.pairs], packing.eta)
+    third = packing.density * term.per_T**3 * series([*term.triples], packing.eta)
+    is_there = jnp.abs(term.pairs[0]) > _NEGLIGIBLE
+    return packing.density * second * (1 / (1 - third * (1 / jnp.where(is_there, second, 1.0))))
 
 
-def polar(key: str, sums: Sums, packing: Packing) -> Scalar:
-    a, b, c = (series(CONSTANTS[key][name], own, packing.eta) for name, own in zip("abc", sums, strict=True))
-    pairs = a + b
-    is_there = jnp.abs(sums.a[0]) > _NEGLIGIBLE
-    ratio = packing.density * jnp.where(is_there, c, 0.0) / jnp.where(is_there, pairs, 1.0)
-    return packing.density * pairs / (1 - ratio)
-
-
-def _mean_sigma(i: Poles, j: Poles) -> Matrix:
-    return (i.sigma[:, None] + j.sigma[None]) / 2
-
-
-def _joined(first: jax.Array, second: jax.Array) -> jax.Array:
-    return jnp.concatenate([first, second])
+def _cubed(values: Vector) -> jax.Array:
+    return outer(values)[:, :, None] * values[None, None]
