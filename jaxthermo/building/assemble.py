@@ -49,7 +49,9 @@ def assemble(document: Mapping[str, Any]) -> System:
     set_apart(spec, components)
     sections = _sections(spec, components, solute)
     solids, solid_facts, solids_lacking = build_solids(components)
-    sublimation, sublimation_facts, sublimation_lacking = build_sublimation(components, solute)
+    sublimation, sublimation_facts, sublimation_lacking = build_sublimation(
+        components, solute, solid_facts, spec.eos is not None
+    )
     models = {key: section.model for key, section in sections.items()}
     pure = pure_liquids(components, build_solutes(components))
     mixture = Mixture(pure, solid=solids, sublimation=sublimation, **models)

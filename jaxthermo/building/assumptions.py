@@ -7,29 +7,34 @@ from typing import Any
 
 import numpy as np
 
-from jaxthermo.building.components import Component, lacking
+from jaxthermo.building.components import GIVEN, Component, lacking
 from jaxthermo.building.section import Section
 from jaxthermo.building.surface import can_be_in_the_surface
 from jaxthermo.catalog.compounds import WATER
 from jaxthermo.catalog.group_tables import GROUP_MODELS
 from jaxthermo.models.activity.learnt import Learnt
 from jaxthermo.models.pure import MINOR_SHARE
-from jaxthermo.systems.assumptions import LIQUID_SPLITS, Assumption, Note
+from jaxthermo.systems.assumptions import LIQUID_SPLITS, Assumption, Held, Note
 from jaxthermo.systems.mixture import Mixture
 from jaxthermo.systems.record import (
     DERIVED,
     DISPUTED,
     ESTIMATED,
+    FITTED,
+    GOES_WITH,
     LEARNT,
     NEAR_A_SPLIT,
+    SECOND_HAND,
     TABULATED_AREA,
     TAKEN_AS_ZERO,
     Fact,
+    sublimation_need,
 )
 from jaxthermo.systems.slots import Slot, by_pair
 
 _Found = Iterator[tuple[Sequence[str], Assumption]]  # each with the needs that it bears on
 _MAJOR = (MINOR_SHARE, math.inf)
+_SQUEEZED = 2e6  # Pa; below this, the volume that a solid gains on melting changes about 2 %
 _BY_EOS = ("eos_model", "solubility_model")
 
 
@@ -44,6 +49,8 @@ def assumptions_of(
     found: dict[str, tuple[Assumption, ...]] = {}
     for needs, one in (
         *_of_pairs(mixture, components, users, slots, facts),
+        *_of_pure_sets(components, slots, facts),
+        *_of_solids(components),
         *_of_learning(mixture, components, users["activity"], slots, facts),
         *_of_solutes(components, users["activity"]),
         *_of_gases(components, (sections["activity"].base or sections["activity"]).name),
@@ -102,6 +109,40 @@ def _of_pairs(
                     parameters=_held(names, slots, facts),
                 ),
             )
+
+
+def _of_pure_sets(
+    components: Sequence[Component], slots: Mapping[str, Slot], facts: Mapping[str, Fact]
+) -> _Found:
+    of_eos = [name for name in facts if slots[name].section == "eos"]
+    for position, name in {slots[name].position: name for name in of_eos}.items():
+        if facts[name].source.startswith(SECOND_HAND):
+            note = Note("second-hand", " + ".join(slots[name].labels))
+            yield _BY_EOS, Assumption(note, tuple((i,) for i in position))
+    for (_, *members), names in by_pair(slots, of_eos).items():
+        _, has_sets, sets = facts[names[0]].source.partition(GOES_WITH)
+        if not has_sets or sets.endswith(f"; {GIVEN}") or FITTED in facts[names[0]].source:
+            continue
+        pure = [name for name in of_eos if slots[name].position in [(i,) for i in members]]
+        is_foreign = any(facts[name].source not in sets for name in pure)
+        yield (
+            _BY_EOS,
+            Assumption(
+                Note(
+                    "mismatch", " + ".join(slots[names[0]].labels), f"fitted with those of {sets}"
+                ),
+                tuple((i,) for i in members),
+                parameters=_held(names, slots, facts),
+                awaits=() if is_foreign else _held(pure, slots, facts),
+            ),
+        )
+
+
+def _of_solids(components: Sequence[Component]) -> _Found:
+    for one in components:
+        if one.spec.solid_volume is None:
+            note = Note("solid volume", one.name)
+            yield [sublimation_need(one.name)], Assumption(note, least_pressure=_SQUEEZED)
 
 
 def _of_learning(
@@ -250,7 +291,7 @@ def _outside(low: float, high: float) -> tuple[tuple[float, float], ...]:
 
 def _held(
     names: Sequence[str], slots: Mapping[str, Slot], facts: Mapping[str, Fact]
-) -> tuple[tuple[str, str, str, tuple[int, ...], float], ...]:
+) -> tuple[Held, ...]:
     return tuple(
         (name, slot.section, slot.parameter.field, slot.position, float(facts[name].value))
         for name in names

@@ -77,5 +77,5 @@ def _zero_like(pair: Mapping[str, Any]) -> dict[str, Any]:
     return {
         key: value if key in _KEPT_IN_AN_IDEAL_PAIR else [0.0] if isinstance(value, list) else 0.0
         for key, value in pair.items()
-        if key != "placeholder"
+        if key != "placeholder" and not key.startswith("cross_")
     }

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from jaxthermo.building.components import Component
 from jaxthermo.models.pure import CORRELATED
-from jaxthermo.systems.record import Fact, melting_need
+from jaxthermo.systems.record import Fact, melting_need, sublimation_need
 
 # The critical volume is left out: it only enters a surface area, to the power 0.4.
 _CRITICAL = ("critical_temperature", "critical_pressure", "acentric_factor")
@@ -37,7 +37,9 @@ def _uses(
 ) -> Iterator[tuple[str, Fact | None]]:
     facts, name = component.facts, component.name
     yield from ((key, facts.get(key)) for key in CORRELATED)
-    yield from ((melting_need(name), solids.get(f"solid.{key}.{name}")) for key in _MELTING)
+    sublimes = component.spec.sublimation_pressure is not None
+    for need in [melting_need(name), *[sublimation_need(name)] * (not sublimes)]:
+        yield from ((need, solids.get(f"solid.{key}.{name}")) for key in _MELTING)
     if "critical_pressure" in facts:  # it is looked up only for a model that uses it
         for need in ("eos_model",) if is_solute else ("eos_model", "solubility_model"):
             yield from ((need, facts.get(key)) for key in _CRITICAL)

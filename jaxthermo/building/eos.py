@@ -71,7 +71,9 @@ def build_eos(
     return Section(f"{spec.model}, {spec.mixing}", model, sources, lacking)
 
 
-def _check_unused(spec: EosSpec | None, components: Sequence[Component], solute: int | None) -> None:
+def _check_unused(
+    spec: EosSpec | None, components: Sequence[Component], solute: int | None
+) -> None:
     is_saft = spec is not None and spec.model == PC_SAFT
     for index, component in enumerate(components):
         if component.spec.pc_saft is not None and not is_saft:

@@ -100,7 +100,9 @@ class SaftSpec(Table):
     def _has_whole_sites(self) -> "SaftSpec":
         lacking = [key for key in ("epsilon_k_ab", "kappa_ab") if getattr(self, key) is None]
         if len(lacking) < 2 and not (self.donors or self.acceptors):
-            raise InputError("it has the energy of a bond, but no sites. Give donors and acceptors.")
+            raise InputError(
+                "it has the energy of a bond, but no sites. Give donors and acceptors."
+            )
         if len(lacking) == 1 or (lacking and self.donors and self.acceptors):
             raise InputError(
                 f"its sites have no energy or volume. Give {' and '.join(lacking)}; among "
@@ -370,7 +372,9 @@ def validated_part(kind: type[Part], values: Mapping[str, Any], place: str) -> P
     try:
         return kind.model_validate(values)
     except pydantic.ValidationError as error:
-        raise InputError(f"{place} cannot be used. {_in_words(error.errors()[0], values)}") from None
+        raise InputError(
+            f"{place} cannot be used. {_in_words(error.errors()[0], values)}"
+        ) from None
 
 
 def _in_words(problem: Any, document: Mapping[str, Any]) -> str:

@@ -22,7 +22,9 @@ class Section(NamedTuple):
     cautions: Sequence[str] = ()
     main_groups: tuple[str, ...] = ()
     base: Any = None  # the section of the group model that this one builds on
-    listed: Collection[tuple[str, tuple[int, ...]]] | None = None  # fields and positions, if not all
+    listed: Collection[tuple[str, tuple[int, ...]]] | None = (
+        None  # fields and positions, if not all
+    )
 
     def source_at(self, field: str, position: tuple[int, ...]) -> str | None:
         """None for an entry of an array that is no parameter."""

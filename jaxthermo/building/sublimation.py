@@ -1,7 +1,7 @@
 """The components' sublimation pressures and solid volumes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import jax.numpy as jnp
 import numpy as np
@@ -13,29 +13,31 @@ from jaxthermo.models.solid import Sublimation
 from jaxthermo.systems.record import Fact, sublimation_need
 
 _REMEDY = (
-    "With an equation of state, a solid needs its solid_volume and sublimation_pressure = "
-    '{ A = ..., B = ..., unit = "bar" }, for log10 P = A - B / T.'
+    "With an equation of state, a solid needs its melting_point and fusion_enthalpy; or else its "
+    'solid_volume and sublimation_pressure = { A = ..., B = ..., unit = "bar" }, for '
+    "log10 P = A - B / T."
 )
 
 
 def build_sublimation(
-    components: Sequence[Component], only: int | None
+    components: Sequence[Component], only: int | None, melting: Mapping[str, Fact], has_eos: bool
 ) -> tuple[Sublimation | None, dict[str, Fact], list[tuple[str, str]]]:
     """The model, its parameters by name, and what is lacking.
 
-    With a density-based model, `only` its solute counts.
+    With a density-based model, `only` its solute counts. A solid that has `melting` data
+    can do without.
     """
     facts: dict[str, Fact] = {}
     columns, lacking = [], []
     for index, component in enumerate(components):
         spec, volume = component.spec.sublimation_pressure, component.spec.solid_volume
         given = {"sublimation_pressure": spec, "solid_volume": volume}
-        if missing := [key for key, value in given.items() if value is None]:
+        melts = spec is None and f"solid.melting_point.{component.name}" in melting
+        if not melts and (missing := [key for key, value in given.items() if value is None]):
             message = f"No {' or '.join(missing)} for {component.name}. {_REMEDY}"
             lacking.append((sublimation_need(component.name), message))
         if spec is None:
-            # `require` keeps every calculation away from these.
-            columns.append([0.0, 0.0, 0.0, 0.0, 0.0, math.inf])
+            columns.append([0.0, 0.0, 0.0, volume or 0.0, 0.0, math.inf])  # B = 0 stands for none
             continue
         if only not in (None, index):
             raise InputError(f"{component.name} has a sublimation_pressure, but is not the solute.")
@@ -46,5 +48,6 @@ def build_sublimation(
             facts[f"sublimation.volume.{component.name}"] = Fact(volume, "m3/mol", GIVEN)
         valid = spec.range or (0.0, math.inf)
         columns.append([A, spec.B, spec.C, volume or 0.0, *valid])
-    model = Sublimation(*map(jnp.asarray, np.transpose(columns))) if facts else None
+    is_used = facts or (has_eos and only is None and any(column[3] for column in columns))
+    model = Sublimation(*map(jnp.asarray, np.transpose(columns))) if is_used else None
     return model, facts, lacking

@@ -17,11 +17,12 @@ from jax import lax
 
 from jaxthermo.equilibria.incipient import Incipient, balanced, cautious, follow
 from jaxthermo.equilibria.lines import Approach, Isobar, along_isobar, along_isotherm
+from jaxthermo.equilibria.polymers import ratios
 from jaxthermo.equilibria.saturation import Saturation
 from jaxthermo.equilibria.stability import curvature
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.eos.base import EquationOfState
-from jaxthermo.models.eos.fluid import VAPOR
+from jaxthermo.models.eos.fluid import LIQUID, VAPOR
 from jaxthermo.numerics.arrays import Scalar, Vector, largest, normalised
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import Crossing, close_in
@@ -55,7 +56,7 @@ def bubble_temperature(
         T = Isobar.temperature(state.point)
         isotherm, start = along_isotherm(eos, activity, x, T, side=1.0)
         ln_P, bubble, status = _search(isotherm, start, eos.is_subcritical(x, T), ~state.done)
-        y, through = normalised(x * jnp.exp(bubble.ln_K)), Isobar(eos, activity, jnp.exp(ln_P))
+        y, through = normalised(x * ratios(bubble.ln_K)), Isobar(eos, activity, jnp.exp(ln_P))
         cooling = isobar._replace(line=through).slope(state.point, VAPOR, y)
         value, slope = log(P) - ln_P, cooling / isotherm.slope(ln_P, VAPOR, y)
         # Past the top of the curve, or its end, it is too hot.
@@ -65,7 +66,7 @@ def bubble_temperature(
         ), bubble
 
     zero = jnp.zeros_like(boiling)
-    first = Crossing.starting_at(boiling, Incipient(0 * x, zero, zero))._replace(done=~selected)
+    first = Crossing.starting_at(boiling, Incipient.unseen(0 * x, zero))._replace(done=~selected)
     end = close_in(shortfall, hottest, coldest, first, max_steps=150, narrowest=1e-7)
     position, y = balanced(approach, end.point, end.by_product, end.converged)
     status = first_failure(
@@ -79,18 +80,17 @@ def _search(
 ) -> tuple[Scalar, Incipient, Scalar]:
     """A liquid is split where it would boil whole, so a bubble that is not there is nowhere."""
     approach, zero = lax.stop_gradient(approach), jnp.zeros_like(boiling)
-    x, vapor = approach.z, approach.fluid(boiling).on(VAPOR)
+    x, fluid = approach.z, approach.fluid(boiling)
     # From the feed's own vapour if it has one, and otherwise from an ideal gas.
-    ideal = approach.feed(boiling)(x)
-    ln_K = ideal - vapor(x)
-    first = Incipient(choose(largest(jnp.abs(ln_K)) > 1e-9, ln_K, ideal), zero + VAPOR, zero)
+    ideal, own = lax.map(lambda side: fluid.on(zero + side)(x), jnp.array([LIQUID, VAPOR]))
+    ln_K = choose(largest(jnp.abs(ideal - own)) > 1e-9, ideal - own, ideal)
+    first = Incipient.unseen(ln_K, zero + VAPOR)
     end = follow(approach, first, (boiling, zero + _LN_HIGHEST), selected, only_lighter=True)
 
     ln_P, bubble = end.point, end.by_product
     # Past the critical composition, the lighter phase merges with the feed at its spinodal.
     is_trivial = (bubble.gap < _NEAR) & (curvature(approach.feed(ln_P), x) <= 0)
-    density = approach.fluid(ln_P).on(VAPOR).reduced_density(normalised(x * jnp.exp(bubble.ln_K)))
-    is_liquid = is_subcritical & (density > 1)
+    is_liquid = is_subcritical & (bubble.density > 1)
     status = first_failure(
         flag(~end.done, Status.NOT_CONVERGED),
         flag(~end.converged | is_trivial | is_liquid, Status.NO_SOLUTION),

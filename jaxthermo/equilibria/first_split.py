@@ -60,8 +60,9 @@ def first_split(
         w = plane.composition(rival.ln_K)
         is_split = (rival.distance < 0) & ~state.done
 
-        is_dense = approach.fluid(state.s).reduced_density(w) > 1
-        phase = Incipient(rival.ln_K, jnp.where(is_dense, LIQUID, VAPOR), jnp.ones_like(state.s))
+        density = approach.fluid(state.s).reduced_density(w)
+        branch = jnp.where(density > 1, LIQUID, VAPOR)
+        phase = Incipient(rival.ln_K, branch, jnp.ones_like(state.s), density)
         end = follow(approach, phase, (state.s, stretch.limit), is_split)
         found = state._replace(
             s=end.point + _PAST,
@@ -91,7 +92,7 @@ def first_split(
         return choose(state.done, state, choose(is_split, found, stable)), tests + 1
 
     zero = jnp.zeros_like(stretch.start)
-    nothing = Incipient(jnp.zeros_like(approach.z), zero, zero)
+    nothing = Incipient.unseen(jnp.zeros_like(approach.z), zero)
     first = _Scan(stretch.start, nothing, zero - jnp.inf, zero > 0, all_ok(zero), ~selected)
     end, _ = lax.while_loop(
         lambda carry: ~jnp.all(carry[0].done) & (carry[1] < _MAX_TESTS), test, (first, jnp.array(0))

@@ -21,6 +21,7 @@ from jax import lax
 
 from jaxthermo.equilibria.flash_equations import Equations
 from jaxthermo.equilibria.gibbs import SEED, Candidates, Split, minimise_gibbs
+from jaxthermo.equilibria.polymers import leeway, ratios
 from jaxthermo.equilibria.stability import THRESHOLD, Trial, search_trial
 from jaxthermo.equilibria.tangent import TangentPlane
 from jaxthermo.equilibria.two_phase import split_in_two
@@ -163,16 +164,15 @@ def _new_phase(
     place, best = zero.astype(int), Trial(jnp.zeros_like(z), zero, zero == 0)
     for phase, ln_gamma in enumerate(candidates.ideal):
         ln_K = state.potential - ln_gamma
-        distance = -log(dot(z, jnp.exp(ln_K)))
+        distance = -log(dot(z, ratios(ln_K)))
         is_lower = ~is_present[phase] & (distance < jnp.minimum(best.distance, -THRESHOLD))
         trial = Trial(ln_K + distance[None], distance, best.converged)
         place, best = choose(is_lower, (jnp.array(phase), trial), (place, best))
 
     # Lowered by the tolerance of the split, so that no liquid that is present lies below it.
     slack = jnp.where(total(is_present.astype(int)) > 1, TOLERANCE, 0.0)
-    plane = TangentPlane(
-        candidates.ln_gamma, z, state.potential - slack[None], jnp.ones((len(z), 1))
-    )
+    lowered = state.potential - slack[None] * leeway(candidates.ln_gamma)
+    plane = TangentPlane(candidates.ln_gamma, z, lowered, jnp.ones((len(z), 1)))
     known = jnp.where(is_present[:, None], state.split.ln_K, _NOWHERE)[ideal:][:MOST_LIQUIDS]
     liquid = search_trial(plane, known, selected & (best.distance == 0), roughly=roughly)
     places = jnp.arange(len(is_present))[:, None]

@@ -18,6 +18,7 @@ import jax
 import jax.numpy as jnp
 
 from jaxthermo.equilibria.gibbs import Balances, Candidates, Split
+from jaxthermo.equilibria.polymers import ratios
 from jaxthermo.numerics.arrays import Matrix, Vector, matvec, total, vecmat
 from jaxthermo.numerics.linear import positive_inverse
 from jaxthermo.numerics.storage import stored
@@ -40,7 +41,7 @@ class Equations(NamedTuple):
         is_present = split.fraction > 0
         potentials = jax.vmap(self.candidates.potential)(jnp.arange(self.phases), split.ln_K)
         mismatch = jnp.where(is_present[:, None], potentials - potential[None], split.ln_K)
-        balance = vecmat(split.fraction, jnp.exp(split.ln_K)) - 1
+        balance = vecmat(split.fraction, ratios(split.ln_K)) - 1
         sums = jnp.where(is_present, 1 - total(split.compositions(z), 1), split.fraction)
         return self.packed(Split(sums, mismatch), balance)
 

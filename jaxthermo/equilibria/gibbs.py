@@ -13,12 +13,14 @@ It ends when all phases have the same potentials. Every iterate is a real divisi
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import lax
 
+from jaxthermo.equilibria.polymers import leeway, ratios, sizes_of, step_length
 from jaxthermo.equilibria.tangent import TangentPlane, jacobian_of
 from jaxthermo.models.slopes import with_slopes
 from jaxthermo.numerics.arrays import (
@@ -45,6 +47,7 @@ from jaxthermo.numerics.storage import stored
 SEED = 1e-200
 
 _LONGEST_STEP = 3.0  # in ln K; near a spinodal a full step is huge, and exp(ln K) would overflow
+_OF_A_SEGMENT = 3e-13  # the rounding of a polymer's potential, for each unit of its size
 
 
 class Candidates(NamedTuple):
@@ -72,7 +75,7 @@ class Split(NamedTuple):
     ln_K: Matrix  # [phase, component]
 
     def compositions(self, z: Vector) -> Matrix:
-        return z[None] * jnp.exp(self.ln_K)
+        return z[None] * ratios(self.ln_K)
 
 
 class Balances(NamedTuple):
@@ -119,8 +122,8 @@ def minimise_gibbs(
 
     def advance(carry: tuple[_Newton, jax.Array]) -> tuple[_Newton, jax.Array]:
         state, steps = carry
-        new = _linearised(candidates, _moved(candidates.z, state.split, state.step))
-        noise = rounding_of(candidates.z, new.potential)
+        new = _linearised(candidates, _moved(candidates, state.split, state.step))
+        noise = rounding_of(candidates, new.potential)
         accepted = (
             stored(state.gibbs + 0.01 * state.slope + noise - new.gibbs) >= 0
         ) & ~state.converged
@@ -143,16 +146,21 @@ def minimise_gibbs(
     return end.split, end.potential, end.converged
 
 
-def rounding_of(z: Vector, potential: Vector) -> Scalar:
+def rounding_of(candidates: Candidates, potential: Vector) -> Scalar:
     """Of the Gibbs energy. Without this allowance, the last steps would be refused."""
-    return 4e-15 * (5 + dot(z, jnp.abs(potential)))
+    z, model = candidates.z, candidates.ln_gamma
+    rounding = 4e-15 * (5 + dot(z, jnp.abs(potential)))
+    return rounding if sizes_of(model) is None else rounding + _OF_A_SEGMENT * leeway(model, z)
 
 
-def _moved(z: Vector, split: Split, step: Split) -> Split:
+def _moved(candidates: Candidates, split: Split, step: Split) -> Split:
+    z, has_polymers = candidates.z, sizes_of(candidates.ln_gamma) is not None
     fraction = split.fraction + step.fraction
     fraction = jnp.where(fraction > 1e-12 * split.fraction, fraction, 0.0)
     ln_K = jnp.where(fraction[:, None] > 0, split.ln_K + step.ln_K, 0.0)
-    K = jnp.exp(ln_K)
+    if has_polymers:  # a trace's step may take its K out of range in every phase
+        ln_K -= largest(ln_K + log(fraction)[:, None])[None]
+    K = ratios(ln_K)
     accounted_for = vecmat(fraction, K)
     sums = matvec(K, z / accounted_for)
     ln_K = ln_K - log(accounted_for)[None] - log(sums)[:, None]
@@ -164,7 +172,7 @@ def _linearised(candidates: Candidates, split: Split) -> _Newton:
     is_present = fraction > 0
     potentials, responses = _potentials_and_responses(candidates, split)
 
-    K = jnp.where(is_present[:, None], jnp.exp(ln_K), 0.0)
+    K = jnp.where(is_present[:, None], ratios(ln_K), 0.0)
     x, shares = z[None] * K, stored(fraction[:, None] * K)
     mean = stored(total(shares * potentials))
     excess = stored(jnp.where(is_present[:, None], potentials - mean[None], 0.0))
@@ -185,7 +193,7 @@ def _linearised(candidates: Candidates, split: Split) -> _Newton:
     until_empty *= jnp.where(
         largest(is_present & (fraction < 2 * SEED)) & (until_empty < 1), 0.5, 1.0
     )
-    longest = largest(largest(jnp.abs(step.ln_K)))
+    longest = largest(jax.vmap(partial(step_length, candidates.ln_gamma, z))(ln_K, step.ln_K))
     length = stored(jnp.minimum(jnp.minimum(until_empty, 1.0), _LONGEST_STEP / longest))
     slope = dot(step.fraction, distances) + dot(z, total(shares * step.ln_K * excess))
     return _Newton(
@@ -194,7 +202,7 @@ def _linearised(candidates: Candidates, split: Split) -> _Newton:
         stored(dot(z, mean)),
         Split(length[None] * step.fraction, length[None, None] * step.ln_K),
         length * jnp.minimum(slope, 0.0),
-        stored(largest(largest(jnp.abs(excess)))) < TOLERANCE,
+        stored(largest(largest(jnp.abs(excess) / leeway(candidates.ln_gamma)))) < TOLERANCE,
     )
 
 
@@ -203,7 +211,7 @@ def _potentials_and_responses(candidates: Candidates, split: Split) -> tuple[Mat
     count, states = candidates.z.shape
 
     def evaluate(phase: jax.Array, ln_K: Vector) -> tuple[Vector, Matrix]:
-        x = stored(normalised(stored(candidates.z * jnp.exp(ln_K))))
+        x = stored(normalised(stored(candidates.z * ratios(ln_K))))
         ln_gamma, slopes = with_slopes(candidates.ln_gamma, x)
         if len(candidates.ideal):
             is_ideal = phase < len(candidates.ideal)

@@ -15,6 +15,7 @@ import jax.numpy as jnp
 from jax import lax
 
 from jaxthermo.equilibria.lines import Approach
+from jaxthermo.equilibria.polymers import ratios
 from jaxthermo.equilibria.tangent import descend
 from jaxthermo.numerics.arrays import Scalar, Vector, dot, normalised
 from jaxthermo.numerics.logarithm import log
@@ -34,6 +35,11 @@ class Incipient(NamedTuple):
     ln_K: Vector
     branch: Scalar
     gap: Scalar  # how unlike the feed it is; 0 until it has been seen
+    density: Scalar  # reduced, as last seen
+
+    @classmethod
+    def unseen(cls, ln_K: Vector, branch: Scalar) -> "Incipient":
+        return cls(ln_K, branch, jnp.zeros_like(branch), jnp.zeros_like(branch))
 
 
 def follow(
@@ -81,7 +87,7 @@ def _look(
     # A phase that is gone was overshot, and one that was never there ends the search.
     value = jnp.where(is_there, scale * end.level, jnp.where(last.gap > 0, 1.0, jnp.nan))
     slope = jnp.where(is_there, scale * cautious(end.level, slope), jnp.nan)
-    return value, slope, choose(is_there, Incipient(ln_K, last.branch, gap), last)
+    return value, slope, choose(is_there, Incipient(ln_K, last.branch, gap, density), last)
 
 
 def cautious(value: Scalar, slope: Scalar) -> Scalar:
@@ -102,4 +108,4 @@ def balanced(
         [jnp.zeros_like(approach.z), approach.side * jnp.full_like(s, approach.line.ambient)]
     )
     root = found_root(residual, jnp.vstack([phase.ln_K, s]), is_found, fallback)
-    return approach.side * root[-1], normalised(approach.z * jnp.exp(root[:-1]))
+    return approach.side * root[-1], normalised(approach.z * ratios(root[:-1]))

@@ -20,6 +20,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
+from jaxthermo.equilibria.polymers import sizes_of
 from jaxthermo.equilibria.stability import is_stable
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.solid import PureSolids
@@ -48,19 +49,27 @@ class _Line(NamedTuple):
     solute: Vector
     ln_solid: Scalar
 
+    def in_moles(self, t: Scalar) -> Scalar:
+        """With a polymer, t is the ln of a ratio of volumes."""
+        if (sizes := sizes_of(self.ln_gamma)) is None:
+            return t
+        return t + lax.stop_gradient(log(dot(self.solvent, sizes) / dot(self.solute, sizes)))
+
     def liquid(self, t: Scalar) -> Vector:
+        t = self.in_moles(t)
         return stored(self.solute * _share(t)[None] + self.solvent * _share(-t)[None])
 
     def ln_supersaturation(self, t: Scalar) -> Scalar:
         ln_gamma = dot(self.solute, stored(self.ln_gamma(self.liquid(t))))
-        return log(_share(t)) + ln_gamma - self.ln_solid
+        return log(_share(self.in_moles(t))) + ln_gamma - self.ln_solid
 
     def gibbs(self, t: Scalar) -> Scalar:
         """That of liquid and leftover solid, per mole of solvent. Each rising root is a minimum."""
-        return self.solvent_potential(t) + jnp.exp(t) * self.ln_supersaturation(t)
+        return self.solvent_potential(t) + jnp.exp(self.in_moles(t)) * self.ln_supersaturation(t)
 
     def solvent_potential(self, t: Scalar) -> Scalar:
-        return log(_share(-t)) + dot(self.solvent, stored(self.ln_gamma(self.liquid(t))))
+        ln_gamma = dot(self.solvent, stored(self.ln_gamma(self.liquid(t))))
+        return log(_share(-self.in_moles(t))) + ln_gamma
 
 
 def saturated_liquid(
@@ -70,18 +79,21 @@ def saturated_liquid(
     solvent: Vector,
     selected: Scalar,
     *,
-    always_dilute: bool = False,
+    dilute: Scalar | bool = False,
 ) -> tuple[Vector, Scalar, Scalar]:
-    """The stable saturated phase or else the most dilute, whether it is stable, and a status."""
+    """The stable saturated phase or else the most dilute, whether it is stable, and a status.
+
+    The states that are `dilute` get the most dilute in any case.
+    """
     line = _Line(ln_gamma, solvent, solute, ln_solid)
     frozen = lax.stop_gradient(line)
     zero = jnp.zeros_like(frozen.ln_solid)
     unsolved, width = (zero, zero, flag(zero == 0, Status.NOT_CONVERGED)), width_for(len(solvent))
     most_dilute, lowest, status = on_selected(_roots, selected, (frozen,), unsolved, width)
-    lowest = most_dilute if always_dilute else lowest
+    lowest = jnp.where(dilute, most_dilute, lowest)
     # No root but that of lowest Gibbs energy can be stable, so one test settles it.
     stable, is_tested = is_stable(frozen.ln_gamma, frozen.liquid(lowest), selected)
-    t = most_dilute if always_dilute else jnp.where(stable, lowest, most_dilute)
+    t = jnp.where(stable, lowest, most_dilute)
     (t,) = found_root(
         lambda t: line.ln_supersaturation(t[0])[None], t[None], status == int(Status.OK), zero[None]
     )
@@ -92,7 +104,7 @@ def _roots(line: _Line) -> tuple[Scalar, Scalar, Scalar]:
     """The most dilute root, that of lowest Gibbs energy, and a status."""
     zero = jnp.zeros_like(line.ln_solid)
     first, best, last, has_root = _rising_cells(line)
-    henry = line.ln_solid - dot(line.solute, line.ln_gamma(line.solvent))
+    henry = line.ln_solid - dot(line.solute, line.ln_gamma(line.solvent)) - line.in_moles(zero)
     # From below, Newton's method meets even a root that the scan stepped over. From the top of
     # a cell, it meets the highest root in it.
     starts = jnp.stack([jnp.minimum(henry - 1, _SCAN[0]), first[1], best[1], last[1]])

@@ -3,7 +3,7 @@
 The plane's level is the tangent-plane distance over RT.
 
 1. For many components, `substitution` follows the usual starts. It settles most of them, and leaves
-   a few leads. For a fluid of few, `other_density` gives some.
+   a few leads. For a fluid of few, or with a polymer, `other_density` gives some.
 2. Unless one is below the plane already, `survey` finds leads on a grid. With many components it is
    needed only where substitution was slow or overshot, and `valley` adds leads beside a nearly
    critical phase.
@@ -22,14 +22,16 @@ from jax import lax
 
 from jaxthermo.equilibria.leads import Leads
 from jaxthermo.equilibria.other_density import on_the_other_density
+from jaxthermo.equilibria.polymers import leeway, sizes_of
 from jaxthermo.equilibria.substitution import Walk, leads_of
 from jaxthermo.equilibria.survey import MOST_SURVEYED, start_count, surveyed
-from jaxthermo.equilibria.tangent import CLEARLY_BELOW, TangentPlane, descend
+from jaxthermo.equilibria.tangent import CLEARLY_BELOW, TangentPlane, descend, jacobian_of
 from jaxthermo.equilibria.valley import SIDES, along_the_valley
 from jaxthermo.models.eos.fluid import Fluid
+from jaxthermo.models.slopes import with_slopes
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, smallest
 from jaxthermo.numerics.findings import found
-from jaxthermo.numerics.linear import matrix_of, signed_determinant
+from jaxthermo.numerics.linear import signed_determinant
 from jaxthermo.numerics.roots import implicit_root
 from jaxthermo.numerics.selection import choose, on_selected, width_for
 from jaxthermo.numerics.storage import stored
@@ -77,7 +79,7 @@ class _Test(NamedTuple):
     roughly: Scalar | bool
 
     def run(self, plane: TangentPlane, known: Matrix, selected: Scalar) -> Trial:
-        if len(plane.z) > MOST_SURVEYED:
+        if len(plane.z) > MOST_SURVEYED and sizes_of(plane.ln_gamma) is None:
             return self._of_many(plane, known, selected)
         first = Leads.none(0, plane.z)
         if isinstance(plane.ln_gamma, Fluid):
@@ -111,9 +113,8 @@ class _Test(NamedTuple):
         return due & (smallest(leads.heights) >= -CLEARLY_BELOW)
 
     def _with_survey(self, plane: TangentPlane, known: Matrix, first: Leads, due: Scalar) -> Trial:
-        count = len(plane.z)
-        none = Leads.none(start_count(count), plane.z)
-        more = on_selected(surveyed, due, (plane, known), none, width_for(count))
+        none = Leads.none(start_count(plane), plane.z)
+        more = on_selected(surveyed, due, (plane, known), none, width_for(len(plane.z)))
         return self._lowest_end(plane, known, first.joined(more))
 
     def _lowest_end(self, plane: TangentPlane, known: Matrix, leads: Leads) -> Trial:
@@ -127,7 +128,9 @@ class _Test(NamedTuple):
 
         def minimise(steps: jax.Array, plane: TangentPlane, known: Matrix, ln_K: Vector) -> Trial:
             end = descend(plane, ln_K, None if self.deepest else known, steps)
-            return Trial(end.ln_K, end.level, end.converged)
+            rounding = THRESHOLD * leeway(plane.ln_gamma, plane.composition(end.ln_K))
+            level = jnp.where(jnp.abs(end.level) <= rounding, 0.0, end.level)
+            return Trial(end.ln_K, level, end.converged)
 
         def go(trial: Trial, steps: jax.Array) -> tuple[Trial, None]:
             inputs, is_due = (plane, known, trial.ln_K), ~trial.converged
@@ -170,6 +173,4 @@ def deepest_trial(
 
 def curvature(ln_gamma: Callable[[Vector], Vector], x: Vector) -> Scalar:
     """The Gibbs energy's Hessian determinant, over an ideal solution's. Below 0 in the spinodal."""
-    plane = TangentPlane(ln_gamma, x, jnp.zeros_like(x), jnp.ones_like(x))
-    _, derivative = jax.linearize(plane.imbalance, jnp.zeros_like(x))
-    return signed_determinant(matrix_of(derivative, x))
+    return signed_determinant(jacobian_of(with_slopes(ln_gamma, x)[1], x))

@@ -16,6 +16,7 @@ import numpy as np
 from jax import lax
 
 from jaxthermo.equilibria.leads import Leads
+from jaxthermo.equilibria.polymers import by_mole, by_volume, sizes_of
 from jaxthermo.equilibria.tangent import TangentPlane
 from jaxthermo.models.eos.fluid import Fluid
 from jaxthermo.numerics.arrays import (
@@ -41,19 +42,24 @@ MOST_SURVEYED = 3  # components; with more, the grid is too coarse to be the onl
 STEEP = 0.35
 _RIDGE = 2.0  # times as fast from an earlier start, which may lie between a gas and a liquid
 _FIRST_TRACE = 0.01  # of a component that a grid point lacks; with none, its ln K would be -inf
+_POLYMER_TRACE = 1e-6  # likewise, by volume
 _TINY = 1e-300  # keeps the logarithm of an absent component finite
 
 
-def start_count(count: int) -> int:
-    return _points_and_starts(count)[1]
+def start_count(plane: TangentPlane) -> int:
+    return _points_and_starts(plane)[1]
 
 
-def _points_and_starts(count: int) -> tuple[int, int]:
+def _points_and_starts(plane: TangentPlane) -> tuple[int, int]:
     """17 points divide a binary twice as finely as 45 do a ternary."""
-    return (17, 3) if count <= 2 else (45, 5)
+    if sizes_of(plane.ln_gamma) is not None:  # no substitution helps the grid out
+        return (33, 4) if len(plane.z) <= 2 else (128, 8)
+    return (17, 3) if len(plane.z) <= 2 else (45, 5)
 
 
 def surveyed(plane: TangentPlane, known: Matrix) -> Leads:
+    if sizes_of(plane.ln_gamma) is not None:
+        return _among_polymers(plane, known)
     roots = stored(jnp.sqrt(plane.phases(known)[0]))
     points = _promising_points(plane, roots)
     ln_K, ends, distances, overshoots = lax.map(partial(_settled, plane), points)
@@ -71,13 +77,26 @@ def surveyed(plane: TangentPlane, known: Matrix) -> Leads:
     return Leads(transpose(ln_K), jnp.where(is_lead, Leads.listed(distances), jnp.inf))
 
 
+def _among_polymers(plane: TangentPlane, known: Matrix) -> Leads:
+    """The grid is by volume. Every start is a lead as it stands, since substitution overshoots."""
+    x, is_known = plane.phases(known)
+    shares = jnp.where(is_known[:, None], jax.vmap(partial(by_volume, plane.ln_gamma))(x), 0.0)
+
+    def start(shares: Vector) -> Vector:
+        w = by_mole(plane.ln_gamma, jnp.maximum(shares, _POLYMER_TRACE) * (plane.z > 0))
+        return jnp.where(plane.z > 0, log(w) - log(plane.z), 0.0)
+
+    ln_K = jax.vmap(start, out_axes=1)(_promising_points(plane, stored(jnp.sqrt(shares))))
+    return Leads(ln_K, jnp.ones(ln_K.shape[1:]))  # any height above the plane would do
+
+
 def _promising_points(plane: TangentPlane, roots: Matrix) -> Matrix:
     """Points of a grid. Its lowest would merely be a neighbour of a known minimum.
 
     So, after those below the plane, each is that to which G rises most slowly from all before it.
     Lengths are between the square roots of compositions, as are `roots`.
     """
-    points, starts = _points_and_starts(len(plane.z))
+    points, starts = _points_and_starts(plane)
     grid = survey_grid(len(plane.z), points)[..., None]
     ln_activity = stored(jnp.where(plane.z > 0, log(plane.z) + plane.potential, -1 / _TINY))
 
@@ -94,11 +113,19 @@ def _promising_points(plane: TangentPlane, roots: Matrix) -> Matrix:
         w = jnp.take(grid[..., 0].T, place_of_smallest(score), axis=1, mode="clip")
         return (score, stored(jnp.sqrt(w))), w
 
-    heights = stored(_gibbs_energies(plane, grid) - matvec(grid, ln_activity) + 1e-9)
+    heights = stored(_heights(plane, grid, ln_activity) + 1e-9)
     per_height = stored(jnp.where(heights > 0, 1 / heights, 0.0))
     below = jnp.where(heights > 0, 0.0, 1e100 * heights)
     apart = reduce(jnp.minimum, map(apart_from, roots[1:]), jnp.full_like(heights, 4.0))
     return lax.scan(pick, (scored(apart), roots[0]), length=starts)[1]
+
+
+def _heights(plane: TangentPlane, grid: np.ndarray, ln_activity: Vector) -> Vector:
+    """Per mole; or, with a polymer, per unit of size."""
+    energies = _gibbs_energies(plane, grid)
+    if (sizes := sizes_of(plane.ln_gamma)) is None:
+        return energies - matvec(grid, ln_activity)
+    return energies * matvec(grid, 1 / sizes) - matvec(grid, ln_activity / sizes)
 
 
 def _gibbs_energies(plane: TangentPlane, grid: np.ndarray) -> Vector:
@@ -106,7 +133,8 @@ def _gibbs_energies(plane: TangentPlane, grid: np.ndarray) -> Vector:
     states = plane.z.shape[-1]
 
     def gibbs(w: Vector) -> Scalar:
-        x, model = stored(jnp.broadcast_to(w, plane.z.shape)), plane.ln_gamma
+        w = by_mole(model := plane.ln_gamma, w)
+        x = stored(jnp.broadcast_to(w, plane.z.shape))
         excess = model.residual_gibbs(x) if isinstance(model, Fluid) else dot(w, stored(model(x)))
         return dot(w, log(jnp.maximum(w, _TINY))) + excess
 

@@ -30,6 +30,7 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
+from jaxthermo.equilibria.polymers import leeway, ratios, sizes_of, step_length
 from jaxthermo.models.slopes import with_slopes
 from jaxthermo.numerics.arrays import (
     Matrix,
@@ -71,20 +72,23 @@ class TangentPlane(NamedTuple):
 
     def normalised(self, ln_K: Vector) -> tuple[Vector, Vector]:
         """The ln K whose mole fractions add up to 1, and those."""
-        amounts = stored(self.z * jnp.exp(ln_K))
+        if sizes_of(self.ln_gamma) is not None:
+            top = largest(jnp.where(self.z > 0, ln_K + log(self.z), -jnp.inf))
+            ln_K = ln_K - lax.stop_gradient(top)[None]
+        amounts = stored(self.z * ratios(ln_K))
         whole = stored(total(amounts))[None]
         return stored(ln_K - log(whole)), stored(amounts * (1 / whole))
 
     def phases(self, known: Matrix) -> tuple[Matrix, Vector]:
         """The compositions that have these ln K, and which are there. The others hold nothing."""
-        x = stored(self.z[None] * jnp.exp(known))
+        x = stored(self.z[None] * ratios(known))
         return x, total(x, axis=1) > 0.5
 
     def imbalance(self, ln_K: Vector) -> Vector:
         return ln_K + self.ln_gamma(self.composition(ln_K)) - self.potential
 
     def ln_sum(self, ln_K: Vector) -> Vector:
-        return log(dot(self.z, jnp.exp(ln_K)))[None]
+        return log(dot(self.z, ratios(ln_K)))[None]
 
     def level(self, ln_K: Vector) -> Scalar:
         w = self.composition(ln_K)
@@ -214,9 +218,10 @@ def descend(
 
         jacobian = jacobian_of(slopes, w)
         newton = stored(-matvec(positive_inverse(jacobian), residual))
-        length = largest(jnp.abs(newton))
+        length = step_length(plane.ln_gamma, plane.z, trial, newton)
         shortening = jnp.minimum(1.0, _LONGEST_STEP / length)
-        is_at_rest = largest(jnp.abs(residual)) < TOLERANCE
+        rounding = jnp.maximum(leeway(plane.ln_gamma), leeway(plane.ln_gamma, w))
+        is_at_rest = largest(jnp.abs(residual) / rounding) < TOLERANCE
         if known is not None:
             gap = trial[None] - known
             now, then = (total(w[None] * one**2, axis=1) for one in (gap, gap + newton[None]))

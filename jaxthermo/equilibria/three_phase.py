@@ -20,6 +20,7 @@ from jax import lax
 from jaxthermo.equilibria.flash import flash
 from jaxthermo.equilibria.gibbs import Candidates
 from jaxthermo.equilibria.lines import Isotherm, Line
+from jaxthermo.equilibria.polymers import ratios
 from jaxthermo.numerics.arrays import (
     Matrix,
     Scalar,
@@ -98,13 +99,13 @@ def differentiable(line: Line, z: Vector, root: Vector, is_found: Scalar) -> tup
 
 
 def compositions(z: Vector, root: Vector) -> Matrix:
-    return z[None] * jnp.exp(root[:-2].reshape(3, *z.shape))
+    return z[None] * ratios(root[:-2].reshape(3, *z.shape))
 
 
 def _residual(line: Line, z: Vector, unknowns: Vector) -> Vector:
     """Of each phase's ln K, the first one's share, and the position. The third is empty."""
     ln_K, share, at = unknowns[:-2].reshape(3, *z.shape), unknowns[-2], unknowns[-1]
-    K = jnp.exp(ln_K)
+    K = ratios(ln_K)
     sums = matvec(K, z)
     potentials = ln_K + jax.vmap(line(at))(z[None] * K / sums[:, None])
     balance = vecmat(jnp.stack([share, 1 - share]), K[:2]) - 1

@@ -168,7 +168,9 @@ def _iterated(
         residual, gibbs = stored(image - ln_K), stored(dot(z, potential))
 
         converged = is_balanced & (stored(largest(jnp.abs(residual))) < _TOLERANCE)
-        is_lower = converged | (stored(state.lowest + rounding_of(z, potential) - gibbs) >= 0)
+        is_lower = converged | (
+            stored(state.lowest + rounding_of(candidates, potential) - gibbs) >= 0
+        )
         # A liquid that has taken all of the feed is the feed again.
         is_lower &= (smallest(shares) > 0) | phases.is_ideal
 

@@ -57,7 +57,7 @@ def sensitivities(
 
     value, slopes = predicted(system), []
     for name, fitted in stored_fit(system).values.items():
-        step = _STEP * slots[name].parameter.scale
+        step = _STEP * slots[name].parameter.scale_at(fitted)
         above, below = (
             predicted(System(with_values(mixture_of(system), [slots[name]], [moved]), record))
             for moved in (fitted + step, fitted - step)

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jaxthermo.errors import InputError
+from jaxthermo.models.parameter import Parameter
 from jaxthermo.systems.slots import Slot, select
 from jaxthermo.systems.system import System, mixture_of, slots_of
 from jaxthermo.systems.training import free_names
 
 MOST_PARAMETERS = 300
 _OPEN = 1000  # typical changes to the far side of a bound on one side
+_LIMITED = 100  # likewise, where a limit is on the near side; the sine would be too flat there
 _INSIDE = 1e-3  # on a bound the sine is flat, so a start there would never move
 _SPREADS, _MINOR_SPREAD = (1.0, 5.0), 0.5  # of random starts, in typical changes
 
@@ -85,10 +87,9 @@ def free_variables(system: System, free: Any, bounds: Any, priors: Any) -> Varia
                 f"{name} needs bounds above zero, such as 0.5 to 2, or a prior: "
                 "left free, it tends to zero."
             )
-        value, scale = (
-            float(np.asarray(slot.array(mixture_of(system)))[slot.position]),
-            slot.parameter.scale,
-        )
+        value = float(np.asarray(slot.array(mixture_of(system)))[slot.position])
+        scale = slot.parameter.scale_at(value)
+        low, high = _within_limits(name, slot.parameter, value, low, high)
         is_bounded = np.isfinite([low, high]).any()
         low = low if np.isfinite(low) else min(high, value) - _OPEN * scale
         high = high if np.isfinite(high) else max(low, value) + _OPEN * scale
@@ -97,6 +98,22 @@ def free_variables(system: System, free: Any, bounds: Any, priors: Any) -> Varia
         rows.append((value, scale, is_bounded, *sine, value if mean is None else mean, width))
     columns = [np.array(column) for column in zip(*rows, strict=True)]
     return Variables(names, [slots[name] for name in names], *columns)
+
+
+def _within_limits(
+    name: str, parameter: Parameter, value: float, low: float, high: float
+) -> tuple[float, float]:
+    """The bounds of a parameter that only means anything in a range."""
+    if not np.isfinite(parameter.limits).any():
+        return low, high
+    (least, most), reach = parameter.limits, _LIMITED * parameter.scale_at(value)
+    if parameter.is_relative:
+        least = max(least, min(value / _LIMITED, low) if low > 0 else value / _LIMITED)
+    low = max(least, low if np.isfinite(low) else min(high, value) - reach)
+    high = min(most, high if np.isfinite(high) else max(low, value) + reach)
+    if low >= high:
+        raise InputError(f"bounds: {name} can only be from {least:g} to {most:g} {parameter.unit}.")
+    return low, high
 
 
 def _by_name(

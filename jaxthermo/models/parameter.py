@@ -31,6 +31,9 @@ class Parameter(NamedTuple):
     limits: tuple[float, float] = (-math.inf, math.inf)  # of the values that mean anything
     is_relative: bool = False  # the scale is a share of the value
 
+    def scale_at(self, value: float) -> float:
+        return self.scale * abs(value) if self.is_relative else self.scale
+
 
 class Model(eqx.Module):
     parameters: ClassVar[tuple[Parameter, ...]] = ()

@@ -73,7 +73,9 @@ def matmul(left: Matrix, right: Matrix) -> Matrix:
 
 def contracted(tensor: jax.Array, vector: Vector) -> jax.Array:
     """sum_j tensor_...j vector_j"""
-    return _sum_of_products(tensor, jnp.expand_dims(vector, range(tensor.ndim - 2)), tensor.ndim - 2)
+    return _sum_of_products(
+        tensor, jnp.expand_dims(vector, range(tensor.ndim - 2)), tensor.ndim - 2
+    )
 
 
 def outer(left: Vector, right: Vector | None = None) -> Matrix:

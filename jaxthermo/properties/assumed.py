@@ -12,6 +12,7 @@ from jaxthermo.numerics.executor import is_traced
 from jaxthermo.properties.registry import Property
 from jaxthermo.properties.states import kind_of
 from jaxthermo.systems.assumptions import ABOUT_DATA, ALWAYS, Assumption, Note
+from jaxthermo.systems.record import sublimation_need
 from jaxthermo.systems.system import System, inspected, record_of
 
 _USUAL_T = (278.15, 313.15)  # what a traced temperature is taken to cover
@@ -19,11 +20,13 @@ _SAMPLE = 64  # states; most assumptions show in a few, which spares a pass over
 _AT_INFINITE_DILUTION = ("ln_gamma", "ln_phi")  # they answer for absent components too
 
 
-def assumptions_of(entry: Property, system: System) -> list[Assumption]:
-    by_need = record_of(system).assumptions
+def assumptions_of(entry: Property, system: System, solids: Sequence[int] = ()) -> list[Assumption]:
+    by_need, needs = record_of(system).assumptions, entry.needs
+    if solids and "activity_model" not in needs and inspected(system).solubility is None:
+        needs += tuple(sublimation_need(system.components[index]) for index in solids)
     return [
         one
-        for need in entry.needs
+        for need in needs
         for one in by_need.get(need, ())
         if need in entry.spares or one.note.topic not in ABOUT_DATA
     ]
@@ -51,7 +54,7 @@ def assumed(
     outputs: Sequence[Any] | None = None,
 ) -> list[Note]:
     """Those of the states that have an answer; or, without `outputs`, of all."""
-    if not (candidates := assumptions_of(entry, system)):
+    if not (candidates := assumptions_of(entry, system, solids)):
         return []
     is_known = outputs is not None and not is_traced(outputs[0])
     T = named.get("T", outputs[0] if outputs and entry.unit == "K" else None)
@@ -66,6 +69,7 @@ def assumed(
         one
         for one in candidates
         if any(low < span[1] and span[0] < high for low, high in one.temperatures)
+        and (not one.least_pressure or _may_exceed(named, one.least_pressure))
         and one.holds_for(mixture)
     ]
     fractions = [value for name, value in named.items() if kind_of(name) == "x"]
@@ -81,6 +85,12 @@ def assumed(
     return [
         one.note for one in candidates if (sample and sample.rest_on(one)) or states.rest_on(one)
     ]
+
+
+def _may_exceed(named: Mapping[str, Any], pressure: float) -> bool:
+    """A traced pressure is taken to be low, and one that is sought to be high."""
+    P = named.get("P", math.inf)
+    return not is_traced(P) and bool(np.any(np.asarray(P) > pressure))
 
 
 class _States:

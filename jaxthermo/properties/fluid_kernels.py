@@ -1,9 +1,11 @@
 """The kernels of a system that has an equation of state."""
 
+import math
 from collections.abc import Callable
 
 import jax
 import jax.numpy as jnp
+from jax import lax
 
 from jaxthermo.constants import GAS_CONSTANT
 from jaxthermo.equilibria import bubble, three_phase
@@ -11,10 +13,13 @@ from jaxthermo.equilibria.flash import EXCLUDED
 from jaxthermo.equilibria.flash import flash as minimum_of_gibbs
 from jaxthermo.equilibria.gibbs import Candidates
 from jaxthermo.equilibria.lines import Isotherm
-from jaxthermo.models.eos.fluid import LIQUID, Branch, Fluid
+from jaxthermo.equilibria.polymers import leeway
+from jaxthermo.models.eos.fluid import Branch, Fluid
 from jaxthermo.numerics.arrays import Scalar, Vector, corners, dot, largest, smallest, total
+from jaxthermo.numerics.linear import diagonal_of
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.status import Status, first_failure, flag
+from jaxthermo.properties.crystals import crystal_of
 from jaxthermo.properties.kernels import SURELY_ABOVE_ONE, Outputs, eos_of, fluid_of, packing_status
 from jaxthermo.properties.phase_kernels import Request, heaviest_first, present_phases
 from jaxthermo.systems.mixture import Mixture
@@ -71,8 +76,9 @@ def bubble_temperature(mixture: Mixture, request: Request, x: Vector, P: Scalar)
 
 def _must_split(fluid: Fluid, x: Vector) -> Scalar:
     """A component whose fugacity exceeds its pure fluid's would rather be pure."""
-    ln_pure = jax.vmap(fluid.residual_gibbs)(corners(x))
-    return largest(x * jnp.exp(fluid.on(LIQUID)(x) - ln_pure)) > SURELY_ABOVE_ONE
+    # At its bubble point, the liquid is the stable density of x.
+    ln_phi = lax.map(lax.stop_gradient(fluid), jnp.concatenate([x[None], corners(x)]))
+    return largest(log(x) + ln_phi[0] - diagonal_of(ln_phi[1:])) > math.log(SURELY_ABOVE_ONE)
 
 
 def three_phase_pressure(
@@ -88,11 +94,11 @@ def flash(mixture: Mixture, request: Request, z: Vector, T: Scalar, P: Scalar) -
     fluid, holds, count = fluid_of(mixture, T, P), request.named > 0, len(request.named)
     ideal, status = jnp.zeros((0, *z.shape)), packing_status(fluid, z)
     if count:
-        solids = mixture.sublimation
-        assert solids is not None
-        is_solid = T[None] < mixture.solid.melting_point
-        ideal = jnp.where(holds & is_solid[None], solids.ln_phi(T, P)[None], EXCLUDED)
-        status = solids.range_status(largest(holds) & is_solid & (z > 0), T)
+        solids = jax.vmap(lambda corner: crystal_of(mixture, corner, T, P))(request.named)
+        is_solid = holds & (T[None] < mixture.solid.melting_point)[None]
+        ideal = jnp.where(is_solid, solids.ln_phi[:, None], EXCLUDED * leeway(fluid))
+        is_used = jnp.any(is_solid & (z > 0)[None], axis=1)
+        status = first_failure(status, *jnp.where(is_used, solids.status, int(Status.OK)))
     selected = request.selected & (status == int(Status.OK))
     split, outcome = minimum_of_gibbs(
         Candidates(z, ideal, fluid), selected, with_shortcut=not fluid.is_costly

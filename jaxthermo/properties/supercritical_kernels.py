@@ -14,7 +14,8 @@ from jaxthermo.models.supercritical.base import DensityModel, Solvent
 from jaxthermo.numerics.arrays import Scalar, Vector, dot
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.status import Status, all_ok, first_failure, flag
-from jaxthermo.properties.kernels import Outputs, fluid_of
+from jaxthermo.properties.crystals import crystal_of
+from jaxthermo.properties.kernels import Outputs, eos_of, fluid_of, packing_status
 from jaxthermo.properties.phase_kernels import Request, solvent_of
 from jaxthermo.systems.mixture import Mixture
 
@@ -26,21 +27,20 @@ class _Saturated(NamedTuple):
     stable: Scalar | None
     concentration: Scalar
     solvent_density: Scalar
+    ln_pressure: Scalar | None  # of the solid's own vapour
     status: Scalar
 
 
 def solubility(mixture: Mixture, request: Request, x: Vector, *conditions: Scalar) -> Outputs:
     """`conditions` are T, P, and the solvent's density if the model takes it as given."""
-    (solute,), solids, (T, P, *_) = request.named, mixture.sublimation, conditions
+    (solute,), (T, P, *_) = request.named, conditions
     solvent, status = solvent_of(x, solute)
     solve = _by_fugacity if mixture.solubility is None else _by_density
     found = solve(mixture, request, solvent, *conditions)
     is_molten, enhancement = dot(solute, mixture.solid.melting_point) <= T, None
     status = first_failure(status, flag(is_molten, Status.ABOVE_MELTING_POINT))
-    if solids is not None:
-        ideal = jnp.exp(dot(solute, solids.ln_pressure(T))) / P
-        enhancement = dot(solute, found.y) / ideal
-        status = first_failure(status, solids.range_status(solute > 0, T))
+    if found.ln_pressure is not None:
+        enhancement = dot(solute, found.y) / (jnp.exp(found.ln_pressure) / P)
     return (
         found.y,
         found.stable,
@@ -70,14 +70,16 @@ def crossover_pressure(
 
 def _by_fugacity(mixture: Mixture, request: Request, x: Vector, T: Scalar, P: Scalar) -> _Saturated:
     (solute,), fluid, molar_mass = request.named, fluid_of(mixture, T, P), mixture.pure.molar_mass
-    assert mixture.sublimation is not None
-    ln_solid = dot(solute, mixture.sublimation.ln_phi(T, P))
-    # Even where a melt is the stable phase, the question is what the light fluid carries.
-    y, stable, status = saturated_liquid(
-        fluid, ln_solid, solute, x, request.selected, always_dilute=True
-    )
+    solid = crystal_of(mixture, solute, T, P)
+    status = first_failure(solid.status, packing_status(fluid, x))
+    # Even where a melt is the stable phase, the question is what a compressed gas carries.
+    is_liquid = eos_of(mixture).is_subcritical(x, T) & (fluid.reduced_density(x) > 1)
+    selected, dilute = request.selected & (status == int(Status.OK)), solid.sublimes | ~is_liquid
+    y, stable, outcome = saturated_liquid(fluid, solid.ln_phi, solute, x, selected, dilute=dilute)
     dissolved = dot(solute, y * molar_mass) / fluid.molar_volume(y)
-    return _Saturated(y, stable, dissolved, dot(x, molar_mass) / fluid.molar_volume(x), status)
+    density = dot(x, molar_mass) / fluid.molar_volume(x)
+    status = first_failure(status, outcome)
+    return _Saturated(y, stable, dissolved, density, solid.ln_pressure, status)
 
 
 def _by_density(
@@ -90,6 +92,7 @@ def _by_density(
     k = jnp.zeros((len(x), len(x), 1))
     if isinstance(eos, PengRobinson):
         k = pair_values(eos.k, eos.k_slope, T)
+    ln_pressure = None if solids is None else dot(solute, solids.ln_pressure(T))
     solvent = Solvent(
         x,
         T,
@@ -98,7 +101,7 @@ def _by_density(
         dot(x, mixture.pure.molar_mass),
         k,
         dot(solute, mixture.pure.molar_mass),
-        None if solids is None else dot(solute, solids.ln_pressure(T)),
+        ln_pressure,
     )
     ln_y, converged = model.ln_fraction(solvent)
     is_possible = converged & (ln_y < 0)
@@ -106,9 +109,13 @@ def _by_density(
     # The solute is taken to add no volume.
     dissolved = y / (1 - y) * density * solvent.solute_molar_mass / solvent.molar_mass
     status = first_failure(
-        model.scope.status(x, T, P), status, flag(~is_possible, Status.NO_SOLUTION)
+        all_ok(T) if solids is None else solids.range_status(solute > 0, T),
+        model.scope.status(x, T, P),
+        status,
+        flag(~is_possible, Status.NO_SOLUTION),
     )
-    return _Saturated(y[None] * solute + (1 - y)[None] * x, stable, dissolved, density, status)
+    fluid = y[None] * solute + (1 - y)[None] * x
+    return _Saturated(fluid, stable, dissolved, density, ln_pressure, status)
 
 
 def _solvent_density(

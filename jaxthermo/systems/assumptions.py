@@ -16,6 +16,8 @@ from jaxthermo.systems.mixture import Mixture
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
+Held = tuple[str, str, str, tuple[int, ...], float]  # name, section, field, position and value
+
 ALWAYS = ((0.0, math.inf),)
 LIQUID_SPLITS = "liquid_splits"  # the need of a calculation that finds whether a liquid splits
 ABOUT_DATA = ("minor", "negligible")  # the topics of what a component lacks
@@ -29,6 +31,15 @@ _SENTENCES = {
     "zero": (
         "Taken as zero, for want of parameters: {}. Such a pair cannot tell whether its members "
         "mix or dissolve. Give or fit its parameters."
+    ),
+    "mismatch": (
+        "A pair holds only with the pure parameters that it was fitted with, and these have others: "
+        "{}. Use those, or fit the pair again, or give it under `pairs`."
+    ),
+    "second-hand": "SECOND-HAND parameters, not checked against their papers: {}.",
+    "solid volume": (
+        "The solid is taken to be as dense as its melt, which at 20 MPa can put its solubility "
+        "20 % too high: {}. Give the component a solid_volume."
     ),
     "ideal": (
         "Taken as an ideal solute, for want of a size or groups: {}. Give the component a smiles "
@@ -85,9 +96,11 @@ class Assumption(NamedTuple):
     members: tuple[tuple[int, ...], ...] = ()
     shares: tuple[float, float] = (0.0, math.inf)
     temperatures: tuple[tuple[float, float], ...] = ALWAYS
-    # It lapses when any of these parameters changes: name, section, field, position and value.
-    parameters: tuple[tuple[str, str, str, tuple[int, ...], float], ...] = ()
+    # It lapses when any of these parameters changes.
+    parameters: tuple[Held, ...] = ()
     complaint: str = ""  # the error for a missing datum, where its component is not minor
+    awaits: tuple[Held, ...] = ()  # if any, it holds only once one of these has changed
+    least_pressure: float = 0.0
 
     @property
     def names(self) -> set[str]:
@@ -95,11 +108,16 @@ class Assumption(NamedTuple):
 
     def holds_for(self, mixture: Mixture) -> bool:
         """An optimiser of the user's may have changed the arrays, unknown to the record."""
-        for _, section, field, position, value in self.parameters:
-            array = getattr(getattr(mixture, section), field, None)
-            if array is None or not (is_traced(array) or np.asarray(array)[position] == value):
-                return False
-        return True
+        is_due = not self.awaits or not _are_unchanged(self.awaits, mixture)
+        return is_due and _are_unchanged(self.parameters, mixture)
+
+
+def _are_unchanged(parameters: Iterable[Held], mixture: Mixture) -> bool:
+    for _, section, field, position, value in parameters:
+        array = getattr(getattr(mixture, section), field, None)
+        if array is None or not (is_traced(array) or np.asarray(array)[position] == value):
+            return False
+    return True
 
 
 _GATHERED: ContextVar[list[Note] | None] = ContextVar("gathered notes", default=None)

@@ -12,6 +12,7 @@ DERIVED = "PREDICTED: "  # and of one that was derived from UNIFAC 2.0
 DISPUTED = "DISPUTED: "  # and of a published one that UNIFAC 2.0 contradicts
 LEARNT = "LEARNT: "  # and of one that the learnt model predicted
 ESTIMATED = "ESTIMATED: "  # and of a melting datum that it had to supply
+SECOND_HAND = "SECOND-HAND: "  # and of one that was copied from a copy
 FITTED = "fitted to "
 PUBLISHED = "ChemSep, from DECHEMA"
 NEAR_A_SPLIT = "; fitted to boiling points, so unsure of a split"  # ends a published source

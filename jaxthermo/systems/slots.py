@@ -16,6 +16,7 @@ from jaxthermo.models.parameter import Over, Parameter
 from jaxthermo.numerics.executor import is_traced
 from jaxthermo.systems.mixture import SECTIONS, Mixture
 
+_OF_EVERY_COMPOUND = ("m", "sigma", "epsilon_k")
 _FITTABLE = {"density": "redlich-kister", "viscosity": "grunberg-nissan"}
 
 
@@ -149,13 +150,15 @@ def select(slots: dict[str, Slot], pattern: str) -> list[str]:
     """The names that `pattern` is, or begins. `*` matches anything; case does not matter.
 
     A section's name alone selects its main parameters. So does a pair, `ethanol+water`, which
-    may also end a name, as in `activity.slope.ethanol+water`.
+    may also end a name, as in `activity.slope.ethanol+water`. A component's name selects the three
+    that every compound has in PC-SAFT, and so does `eos` if there are no pairs.
     """
     if pattern in slots and not any(name.startswith(f"{pattern}.") for name in slots):
         return [pattern]
     if pattern.casefold() in SECTIONS:
         section = pattern.casefold()
         chosen = [n for n, slot in slots.items() if slot.section == section and slot.parameter.main]
+        chosen = chosen or [n for n in _of_a_compound(slots) if slots[n].section == section]
         if not chosen:
             hint = f' Choose the model "{_FITTABLE[section]}".' if section in _FITTABLE else ""
             raise InputError(f"This system's {section} has no parameters.{hint}")
@@ -163,10 +166,21 @@ def select(slots: dict[str, Slot], pattern: str) -> list[str]:
         wildcard = ".*".join(map(re.escape, re.split(r"\*+", pattern)))
         chosen = [name for name in slots if re.fullmatch(rf"{wildcard}(\..+)?", name, re.I)]
     chosen = chosen or [name for name, slot in slots.items() if _is_of_pair(slot, pattern)]
+    chosen = chosen or _of_a_compound(slots, pattern)
     if not chosen:
         hint = did_you_mean(pattern, slots) if slots else " Its models have none."
         raise InputError(f"This system has no parameter that matches {pattern!r}.{hint}")
     return chosen
+
+
+def _of_a_compound(slots: Mapping[str, Slot], name: str | None = None) -> list[str]:
+    return [
+        key
+        for key, slot in slots.items()
+        if slot.section == "eos"
+        and slot.parameter.field in _OF_EVERY_COMPOUND
+        and (name is None or name.casefold().removeprefix("eos.") == slot.labels[0].casefold())
+    ]
 
 
 def _is_of_pair(slot: Slot, pattern: str) -> bool:

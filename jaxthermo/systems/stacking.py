@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import jax
 import jax.numpy as jnp
@@ -11,6 +11,8 @@ import numpy as np
 
 from jaxthermo.errors import InputError
 from jaxthermo.models.activity.unifac import GroupModel
+from jaxthermo.models.eos.saft.model import PcSaft
+from jaxthermo.models.eos.saft.polar import DIPOLES, QUADRUPOLES, terms_for
 from jaxthermo.models.parameter import Over
 from jaxthermo.models.viscosity import GCUNIMOD
 from jaxthermo.numerics.executor import is_traced
@@ -39,6 +41,9 @@ def stack(systems: Iterable[System]) -> System:
     bases = filter(None, (groups_in(inspected(one).activity) for one in listed))
     groups = max((one.a.shape[-1] for one in bases), default=0)
     mixtures = [_with_groups(mixture_of(one), groups) for one in listed]
+    if all(isinstance(one.eos, PcSaft) for one in mixtures):
+        models = with_the_same_terms([cast(PcSaft, one.eos) for one in mixtures])
+        mixtures = [replace(one, eos=eos) for one, eos in zip(mixtures, models, strict=True)]
     for system, mixture in zip(listed, mixtures, strict=True):
         if difference := _difference(listed[0], mixtures[0], system, mixture):
             raise InputError(
@@ -67,6 +72,22 @@ def widened(model: Any, count: int) -> Any:
         return model
     pairs = {one.field: _padded(getattr(base, one.field), 2, more) for one in base.parameters}
     return with_base(model, replace(base, area=_padded(base.area, 1, more), **pairs))
+
+
+def with_the_same_terms(models: Sequence[PcSaft]) -> list[PcSaft]:
+    """Each with all the terms that any has, and empty rows for the sites and poles that it lacks."""
+    terms = {term for one in models for term in one.polar_terms}
+    shared = {
+        "polar_terms": terms_for(DIPOLES in terms, QUADRUPOLES in terms),
+        "has_polymers": any(one.has_polymers for one in models),
+    }
+
+    def rows(model: PcSaft, key: str) -> Any:
+        own, most = getattr(model, key), max(getattr(one, key).shape[-2] for one in models)
+        return _padded(own.swapaxes(-1, -2), 1, most - own.shape[-2]).swapaxes(-1, -2)
+
+    keys = ("donors", "acceptors", "polar")
+    return [replace(one, **shared, **{key: rows(one, key) for key in keys}) for one in models]
 
 
 def _with_groups(mixture: Mixture, count: int) -> Mixture:
@@ -183,7 +204,7 @@ def _renamed(
         assumptions={
             needs.get(need, need): tuple(
                 one._replace(
-                    parameters=tuple((keys[held[0]], *held[1:]) for held in one.parameters)
+                    parameters=tuple((keys[held[0]], *held[1:]) for held in one.parameters),
                 )
                 for one in listed
             )

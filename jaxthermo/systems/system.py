@@ -33,7 +33,10 @@ class System(eqx.Module):
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """The mixture parameters by name, in SI. On a gradient, the derivative for each."""
+        """The mixture parameters by name, in SI but for PC-SAFT's Å and D.
+
+        On a gradient, the derivative for each.
+        """
         mixture = self._mixture if is_traced(self) else jax.tree.map(np.asarray, self._mixture)
         values = {
             name: slot.array(mixture)[..., *slot.position] for name, slot in slots_of(self).items()
@@ -51,6 +54,10 @@ class System(eqx.Module):
         for name, value in chosen.items():
             if not is_traced(value) and not _is_finite_number(value):
                 raise InputError(f"{name} must be one finite number in SI units, not {value!r}.")
+            parameter = slots[name].parameter
+            if not is_traced(value) and not parameter.limits[0] <= value <= parameter.limits[1]:
+                span = "{:g} to {:g} {}".format(*parameter.limits, parameter.unit).strip()
+                raise InputError(f"{name} must be from {span}, not {value!r}.")
         mixture = with_values(
             mixture_of(self), [slots[name] for name in chosen], [*chosen.values()]
         )

@@ -36,7 +36,8 @@ def trainable(
     given = {name: value for name, value in system.parameters.items() if name in wanted}
     chosen = [slots[name] for name in given]
     start = np.array(list(given.values()))
-    scale = np.maximum([slot.parameter.scale for slot in chosen], np.abs(start) / _LARGEST)
+    typical = [slot.parameter.scale_at(value) for slot, value in zip(chosen, start, strict=True)]
+    scale = np.maximum(typical, np.abs(start) / _LARGEST)
 
     def rebuild(values: ArrayLike) -> System:
         vector = as_array(values, "values")

@@ -121,4 +121,6 @@ def _bundled() -> tuple[SaftTable, SaftTable]:
         for label, values in data["pairs"].items()
     ]
     name = "the bundled set"
-    return SaftTable(name, "Esper 2023", [*compounds.values()]), SaftTable(name, "Rehner 2023", pairs)
+    return SaftTable(name, "Esper 2023", [*compounds.values()]), SaftTable(
+        name, "Rehner 2023", pairs
+    )

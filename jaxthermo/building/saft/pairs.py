@@ -15,7 +15,9 @@ _UNKNOWN_SETS = "its own authors"
 def tabulated_pair(first: Member, second: Member, library: Library) -> EosPair | None:
     if not (found := library.pair([first.species, second.species])):
         return None
-    possible = {i for i, (a, b) in enumerate([(first, second), (second, first)]) if a.can_give_to(b)}
+    possible = {
+        i for i, (a, b) in enumerate([(first, second), (second, first)]) if a.can_give_to(b)
+    }
     directions = {one.entry.donor for one in found if "cross_epsilon_k_ab" in one.entry.values}
     if directions and None not in directions and not possible <= directions:
         raise InputError(

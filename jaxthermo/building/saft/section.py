@@ -43,7 +43,9 @@ def build_saft(spec: EosSpec, components: Sequence[Component]) -> Section:
                 listed.add((field, position))
 
     bonds = np.array([[_bond(members, pairs, i, j) for j in range(count)] for i in range(count)])
-    sites = [[one.units * getattr(one.spec, key) for one in members] for key in ("donors", "acceptors")]
+    sites = [
+        [one.units * getattr(one.spec, key) for one in members] for key in ("donors", "acceptors")
+    ]
     model = PcSaft(
         **{field: jnp.asarray(array) for field, array in arrays.items()},
         units=jnp.array([one.units for one in members]),
@@ -62,7 +64,9 @@ def build_saft(spec: EosSpec, components: Sequence[Component]) -> Section:
 def _pairs(
     spec: EosSpec, components: Sequence[Component], members: Sequence[Member], library: Library
 ) -> tuple[_Pairs, dict[tuple[int, ...], str]]:
-    given = {(min(key), max(key)): one for key, one in component_pairs(spec.pairs, components)[0].items()}
+    given = {
+        (min(key), max(key)): one for key, one in component_pairs(spec.pairs, components)[0].items()
+    }
     pairs, absent = {}, []
     for i, j in itertools.combinations(range(len(members)), 2):
         if pair := given.get((i, j)) or tabulated_pair(members[i], members[j], library):
@@ -76,7 +80,9 @@ def _pairs(
     return pairs | {(i, j): EosPair(i=names[i], j=names[j], k=0.0) for i, j in absent}, sources
 
 
-def _value(field: str, pair: EosPair, key: tuple[int, int], members: Sequence[Member]) -> float | None:
+def _value(
+    field: str, pair: EosPair, key: tuple[int, int], members: Sequence[Member]
+) -> float | None:
     """None for a parameter that this pair does not have."""
     if field == "k_ab":
         both = (_bond(members, {}, *key), _bond(members, {}, *key[::-1]))
@@ -98,7 +104,9 @@ def _check_sites(components: Sequence[Component], members: Sequence[Member], pai
         if typed is None or typed.source or typed.kappa_ab:
             continue
         others = [j for j, it in enumerate(members) if one.can_give_to(it) or it.can_give_to(one)]
-        if others and not any(_bond(members, pairs, i, j) or _bond(members, pairs, j, i) for j in others):
+        if others and not any(
+            _bond(members, pairs, i, j) or _bond(members, pairs, j, i) for j in others
+        ):
             raise InputError(
                 f"The sites of {one.name} have no energy, so they would not bond with "
                 f"{members[others[0]].name}. For induced association give it epsilon_k_ab = 0 and "

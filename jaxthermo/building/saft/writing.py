@@ -35,4 +35,6 @@ def _entry(given: Any, component: Component) -> dict[str, Any]:
     if component.compound is None and (mass := component.facts.get("molar_mass")):
         entry.setdefault("molar_mass", f"{mass.value!r} kg/mol")
     source = component.saft.source or GIVEN
-    return entry | {"pc_saft": component.saft.model_dump(exclude_defaults=True) | {"source": source}}
+    return entry | {
+        "pc_saft": component.saft.model_dump(exclude_defaults=True) | {"source": source}
+    }

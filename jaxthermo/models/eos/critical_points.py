@@ -6,6 +6,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -32,28 +33,28 @@ class Critical(NamedTuple):
 def critical_points(model_at: Callable[[Scalar], Helmholtz], count: int) -> Critical:
     """This is a search, and cannot be differentiated."""
 
-    def of_one(x: Vector) -> Critical:
-        def least_stiffness(ln_T: Scalar, _: Scalar) -> tuple[Scalar, Scalar]:
-            return _softest(model_at(jnp.exp(ln_T))(x))
+    def pure_at(T: Vector) -> Isopleth:
+        return jax.vmap(lambda T, x: model_at(T)(x))(T, corners(jnp.zeros((count, 1))))
 
-        zero = model_at(jnp.ones(1))(x).zeros()
-        low, high, start = (zero + math.log(T) for T in (_COLDEST, _HOTTEST, _USUAL_T))
-        end = secant(least_stiffness, low, high, start, _USUAL_SLOPE, zero == 0, zero)
-        return Critical(jnp.exp(end.point), 1 / end.by_product[-1])
+    zero = jnp.zeros((count, 1)) + jax.eval_shape(pure_at, jnp.ones((count, 1))).zeros()
+    low, high, start = (zero + math.log(T) for T in (_COLDEST, _HOTTEST, _USUAL_T))
+    end = secant(
+        lambda ln_T, _: _softest(pure_at(jnp.exp(ln_T))),
+        *(low, high, start, _USUAL_SLOPE, zero == 0, zero),
+    )
+    return Critical(jnp.exp(end.point), 1 / end.by_product[-1])
 
-    return jax.vmap(of_one)(corners(jnp.zeros((count, 1))))
 
+def _softest(pure: Isopleth) -> tuple[Vector, Vector]:
+    """Each component's least stiffness, and its density."""
+    places = (jnp.arange(_CELLS)[:, None, None] + 0.5) / _CELLS - 0.5
 
-def _softest(isopleth: Isopleth) -> tuple[Scalar, Scalar]:
-    """The least stiffness, and its density."""
-    places = (jnp.arange(_CELLS)[:, None] + 0.5) / _CELLS - 0.5
-
-    def zoom(level: jax.Array, best: tuple[Scalar, Scalar]) -> tuple[Scalar, Scalar]:
+    def zoom(level: jax.Array, best: tuple[Vector, Vector]) -> tuple[Vector, Vector]:
         densities = best[1][None] * jnp.exp(places * _SPAN * (2 / _CELLS) ** level)
-        densities = jnp.minimum(densities, isopleth.liquid[None])
-        stiffness = jax.vmap(isopleth.stiffness)(densities)
+        densities = jnp.minimum(densities, pure.liquid[None])
+        stiffness = jax.vmap(partial(jax.vmap(Isopleth.stiffness), pure))(densities)
         place = jnp.argmin(stiffness, axis=0)[None]
         return stiffness.min(axis=0), jnp.take_along_axis(densities, place, 0)[0]
 
-    zero = isopleth.zeros()
-    return lax.fori_loop(0, _ZOOMS, zoom, (zero, zero + isopleth.liquid * math.exp(-_SPAN / 2)))
+    start = pure.zeros() + pure.liquid * math.exp(-_SPAN / 2)
+    return lax.fori_loop(0, _ZOOMS, zoom, (start, start))

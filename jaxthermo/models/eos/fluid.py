@@ -26,7 +26,7 @@ class Fluid(abc.ABC):
 
     gas_density: Scalar  # P / RT
     branch: Scalar | None = field(default=STABLE, kw_only=True)
-    # Only if there is a polymer: the room that a molecule of each component takes, on any scale.
+    # Only if there is a polymer: each component's molecular volume, about 1 for a small one.
     sizes: Vector | None = field(default=None, kw_only=True)
 
     @abc.abstractmethod

@@ -53,16 +53,18 @@ class Isopleth(NamedTuple):
 
     def density(self, pressure: Scalar, branch: Scalar | None) -> tuple[Scalar, Scalar]:
         """At that P / RT, and whether there is one. If not, it is only a safe stand-in."""
-        frozen, wanted = lax.stop_gradient((self, pressure))
+        frozen, wanted, branch = lax.stop_gradient((self, pressure, branch))
         if branch is None:
             (liquid, vapor), outcomes = frozen._both(wanted)
             gibbs = jax.vmap(partial(frozen.gibbs, wanted))(jnp.stack([liquid, vapor]))
-            is_liquid = (outcomes[1] == _ABSENT) | ((outcomes[0] != _ABSENT) & ~(gibbs[0] > gibbs[1]))
+            is_liquid = (outcomes[1] == _ABSENT) | (
+                (outcomes[0] != _ABSENT) & ~(gibbs[0] > gibbs[1])
+            )
             root = jnp.where(is_liquid, liquid, vapor)
             is_found = jnp.where(is_liquid, outcomes[0], outcomes[1]) == _FOUND
             is_found &= outcomes[0] != _LOST
         else:
-            root, outcome = _search(frozen, wanted, lax.stop_gradient(branch), may_change=True)
+            (root,), (outcome,) = _search(frozen, wanted, branch[None], may_change=True)
             is_found = outcome == _FOUND
         return self.at_root(pressure, stored(root)), is_found
 
@@ -80,8 +82,7 @@ class Isopleth(NamedTuple):
         return jnp.zeros(jnp.broadcast_shapes(*(one.shape[-1:] for one in jax.tree.leaves(self))))
 
     def _both(self, pressure: Scalar) -> tuple[Vector, Vector]:
-        search = partial(_search, self, pressure, may_change=False)
-        return jax.vmap(search)(jnp.array([[LIQUID], [VAPOR]]))
+        return _search(self, pressure, jnp.array([[LIQUID], [VAPOR]]), may_change=False)
 
 
 def _root_tangent(
@@ -118,16 +119,17 @@ class _Bracket(NamedTuple):
     outcome: Scalar
 
 
+@partial(jax.jit, static_argnames="may_change")
 def _search(
-    isopleth: Isopleth, pressure: Scalar, branch: Scalar, *, may_change: bool
-) -> tuple[Scalar, Scalar]:
-    """The density and the outcome. Unless it `may_change`, a branch without a root is absent."""
+    isopleth: Isopleth, pressure: Scalar, branch: Vector, *, may_change: bool
+) -> tuple[Vector, Vector]:
+    """Each branch's density and outcome. Unless it `may_change`, one without a root is absent."""
     liquid, ideal = isopleth.liquid, jnp.minimum(pressure, isopleth.liquid)
 
     def step(carry: tuple[_Bracket, jax.Array]) -> tuple[_Bracket, jax.Array]:
         (point, below, above, outcome), steps = carry
         # As one complex number, since XLA would work out each real one in a loop of its own.
-        both = stored(lax.complex(*value_and_slope(isopleth.pressure, point)))
+        both = stored(lax.complex(*jax.vmap(partial(value_and_slope, isopleth.pressure))(point)))
         value, stiffness = both.real, both.imag
         excess, is_falling = value - pressure, stiffness <= 0
         is_high = (excess > 0) | (is_falling & (point >= liquid))

@@ -68,7 +68,9 @@ def _check_title(title: str) -> None:
         raise InputError("its title says that sigma depends on T, which it does not here.")
 
 
-def _entry(cells: Mapping[str, str], keys: Mapping[str, str], place: str, doubt: str | None) -> Entry:
+def _entry(
+    cells: Mapping[str, str], keys: Mapping[str, str], place: str, doubt: str | None
+) -> Entry:
     ends = ("",) if keys is _LIKE else ("1", "2")
     if not all(f"species{end}" in cells for end in ends):
         raise InputError(f"{place} lacks a species.")

@@ -28,7 +28,9 @@ def _table(text: str, file: Path) -> SaftTable:
         title, entries = "", feos_entries(text)
     else:
         header = next((line for line in text.split("\n", 50) if "species" in line.casefold()), "")
-        title, entries = clapeyron_entries([*rows_of(text, max(DELIMITERS, key=header.count), file)])
+        title, entries = clapeyron_entries(
+            [*rows_of(text, max(DELIMITERS, key=header.count), file)]
+        )
     if not entries:
         raise InputError("it holds no parameters.")
     return SaftTable(file.name, title, entries)

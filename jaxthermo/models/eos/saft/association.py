@@ -19,8 +19,18 @@ import jax.numpy as jnp
 from jax import lax
 
 from jaxthermo.models.eos.saft.chains import Packing
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, largest, matmul, matvec
-from jaxthermo.numerics.arrays import total, transpose, vecmat
+from jaxthermo.numerics.arrays import (
+    Matrix,
+    Scalar,
+    Vector,
+    dot,
+    largest,
+    matmul,
+    matvec,
+    total,
+    transpose,
+    vecmat,
+)
 from jaxthermo.numerics.linear import solve
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.storage import stored
@@ -43,7 +53,7 @@ class Sites(NamedTuple):
 
 def association(sites: Sites, packing: Packing) -> Scalar:
     """The sum over sites of ln X - X / 2 + 1 / 2."""
-    bonding = (sites.strength * packing.contact(sites.reach) * packing.density)
+    bonding = sites.strength * packing.contact(sites.reach) * packing.density
     return _energy(_Bonds(sites.donors, sites.acceptors, bonding))
 
 
@@ -53,7 +63,7 @@ class _Bonds(NamedTuple):
     bonding: Matrix
 
     def free_acceptors(self, X: Vector) -> Vector:
-        return (1 / (1 + vecmat(self.donors * X, self.bonding)))
+        return 1 / (1 + vecmat(self.donors * X, self.bonding))
 
     def balance(self, X: Vector) -> Vector:
         """Each donor's free and bonded shares, which add up to 1 at the root."""
@@ -64,11 +74,11 @@ class _Bonds(NamedTuple):
         taken = X[:, None] * self.bonding * self.free_acceptors(X)[None]
         shared = matmul(taken * self.acceptors[None], transpose(taken)) * self.donors[None]
         jacobian = jnp.eye(len(X))[..., None] * self.balance(X)[None] - shared
-        return (-solve((jacobian), (excess)))
+        return -solve((jacobian), (excess))
 
 
 def _free_tangent(change: Change, X: Vector, bonds: _Bonds) -> Vector:
-    return (X * bonds.response(X, change(lambda bonds: bonds.balance(X))))
+    return X * bonds.response(X, change(lambda bonds: bonds.balance(X)))
 
 
 @with_tangent(_free_tangent)
@@ -76,9 +86,9 @@ def _free_donors(bonds: _Bonds) -> Vector:
     donors, acceptors, bonding = bonds
     offered, wanted = matvec(bonding, acceptors), vecmat(donors, bonding)
     rivalry = matvec(bonding, acceptors * wanted) / (offered + _TINY)
-    lead = (1 + offered - rivalry)
-    root = (jnp.sqrt(lead**2 + 4 * rivalry) + jnp.abs(lead))
-    start = (jnp.where(lead > 0, 2.0, root) / jnp.where(lead > 0, root, 2 * rivalry))
+    lead = 1 + offered - rivalry
+    root = jnp.sqrt(lead**2 + 4 * rivalry) + jnp.abs(lead)
+    start = jnp.where(lead > 0, 2.0, root) / jnp.where(lead > 0, root, 2 * rivalry)
     if bonding.shape[:2] == (1, 1):
         return start
 

@@ -21,6 +21,7 @@ from jaxthermo.numerics.storage import stored
 
 _PER_CUBIC_ANGSTROM = AVOGADRO * 1e-30  # molecules, at 1 mol/m3
 _CLOSE_PACKING = math.pi / math.sqrt(18)
+_SMALL_MOLECULE = 100.0  # its m sigma**3
 _LIQUID_PACKING = 0.5  # on a liquid's branch, even far below its freezing point
 
 
@@ -109,7 +110,7 @@ class PcSaft(EquationOfState):
         return Isopleth(energy, _LIQUID_PACKING * filled, _CLOSE_PACKING * filled)
 
     def sizes(self) -> Vector | None:
-        return self.m * self.units * self.sigma**3 if self.has_polymers else None
+        return self.m * self.units * self.sigma**3 / _SMALL_MOLECULE if self.has_polymers else None
 
     def _sites(self, diameter: Vector, T: Scalar) -> Sites:
         def between_sites(values: Matrix) -> Matrix:

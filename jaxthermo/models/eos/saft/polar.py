@@ -89,7 +89,9 @@ class Polarity(NamedTuple):
         return cls(chosen, tuple(Multipole(stored(a), stored(c), 1 / T) for a, c in tensors))
 
     def summed(self, amounts: Vector) -> list[Multipole]:
-        own = matvec(self.chosen, amounts) + _TRACE * (len(self.terms) > 1) if self.terms else amounts
+        own = (
+            matvec(self.chosen, amounts) + _TRACE * (len(self.terms) > 1) if self.terms else amounts
+        )
         return [
             Multipole(weighted_sums(pairs, own), weighted_sums(triples, own), per_T)
             for pairs, triples, per_T in self.terms
