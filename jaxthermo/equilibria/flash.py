@@ -21,7 +21,7 @@ from jax import lax
 
 from jaxthermo.equilibria.flash_equations import Equations
 from jaxthermo.equilibria.gibbs import SEED, Candidates, Split, minimise_gibbs
-from jaxthermo.equilibria.polymers import leeway, ratios
+from jaxthermo.equilibria.polymers import leeway, ratios, without_specks
 from jaxthermo.equilibria.stability import THRESHOLD, Trial, search_trial
 from jaxthermo.equilibria.tangent import TangentPlane
 from jaxthermo.equilibria.two_phase import split_in_two
@@ -71,7 +71,8 @@ def flash(
     equations = Equations(candidates, phases)
 
     def search() -> tuple[Vector, Scalar]:
-        end = _search(candidates, one_liquid, selected, with_shortcut)
+        feed = without_specks(candidates.ln_gamma, candidates.z)
+        end = _search(candidates._replace(z=feed), one_liquid, selected, with_shortcut)
         is_found = end.done & end.converged
         return equations.packed(choose(is_found, end.split, one_liquid), end.potential), is_found
 

@@ -8,10 +8,11 @@ from typing import Any
 
 import jax.numpy as jnp
 
+from jaxthermo.constants import AVOGADRO
 from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, normalised
 from jaxthermo.numerics.logarithm import log
 
-_LARGEST_LN_K = 600.0  # only an absent component gets here, and 0 times infinity would be NaN
+_LARGEST_LN_K = 700.0  # only an absent component gets here, and 0 times infinity would be NaN
 _NEGLIGIBLE = -10.0  # the ln of a share of the volume, below which a component changes nothing
 _SAFE_STEP = 3.0  # in ln K, as far as a search moves a component that matters
 _TINY = 1e-300  # keeps the logarithm of an absent component finite
@@ -32,6 +33,13 @@ def leeway(model: Any, x: Vector | None = None) -> Any:
         return 1.0
     own = jnp.maximum(sizes, 1.0)
     return own if x is None else dot(x, own)
+
+
+def without_specks(model: Any, z: Vector) -> Vector:
+    """The feed, less any polymer of which a mole holds no whole molecule to form a phase with."""
+    if (sizes := sizes_of(model)) is None:
+        return z
+    return jnp.where((sizes > 1) & (z < 1 / AVOGADRO), 0.0, z)
 
 
 def by_volume(model: Any, x: Vector) -> Vector:

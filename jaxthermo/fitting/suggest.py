@@ -74,7 +74,9 @@ def suggest(
     if unknown := noise.keys() - {options[name].key for name in measurable}:
         raise InputError(f"noise: {unknown.pop()} is not among the properties to measure.")
 
-    root = _root_of_covariance(fitted, np.array([slots[n].parameter.scale_at(one) for n, one in fitted.values.items()]))
+    root = _root_of_covariance(
+        fitted, np.array([slots[n].parameter.scale_at(one) for n, one in fitted.values.items()])
+    )
     blocks = [_in_units_of_noise(options[name], fitted, noise) @ root for name in measurable]
     widest = max(block.shape[1] for block in blocks)
     candidates = np.concatenate(

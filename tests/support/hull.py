@@ -7,8 +7,11 @@ from scipy.spatial import ConvexHull
 from scipy.special import xlogy
 
 import jaxthermo as jt
+from jaxthermo.systems.system import mixture_of
 from tests.support.fluids import random_fluid
 from tests.support.peers import R
+from tests.support.saft import random_fluid as random_saft_fluid
+from tests.support.saft import random_polymer_fluid, widened
 from tests.support.systems import ENERGIES, random_compositions, random_description
 
 
@@ -19,7 +22,7 @@ def _grid(divisions=120):
     return np.unique((points / points.sum(axis=1, keepdims=True)).round(15), axis=0)
 
 
-GRID = _grid()
+GRID, _COARSE = _grid(), _grid(50)
 _MELTING = ("melting_point", "fusion_enthalpy")
 # One of each kind makes a ternary that splits, and often into three liquids.
 _BY_POLARITY = (
@@ -63,7 +66,12 @@ class Phases:
 
 
 class Landscape(Phases):
-    """Those of a ternary, with their convex hull."""
+    """Those of a ternary, with their convex hull. Its coordinates are shares of the `sizes`."""
+
+    sizes = np.ones(3)
+
+    def in_moles(self, shares):
+        return shares
 
     def __init__(self, system, T, P=None, solids=()):
         super().__init__(system, T, P, solids)
@@ -78,7 +86,8 @@ class Landscape(Phases):
         self.planes, self.facets = hull.equations[is_lower], self.x[hull.simplices[is_lower]]
 
     def envelope(self, z):
-        heights = -(z[:, :2] @ self.planes[:, :2].T + self.planes[:, 3]) / self.planes[:, 2]
+        shares = z * self.sizes / (z @ self.sizes)[:, None]
+        heights = -(shares[:, :2] @ self.planes[:, :2].T + self.planes[:, 3]) / self.planes[:, 2]
         return heights.max(axis=1)
 
 
@@ -94,6 +103,37 @@ class FluidLandscape(Landscape):
 
     def ln_activity(self, phase, x):
         return np.log(np.where(x > 0, x, np.nan)) + self.fluid.ln_phi(x, self.T, self.P)
+
+
+class SaftLandscape(FluidLandscape):
+    """By feos, on a coarser grid. A polymer's is even by volume, and its energies are per volume."""
+
+    def __init__(self, fluid, T, P):
+        self.fluid, self.system, self.T, self.P, self.solids = (
+            fluid,
+            widened(fluid.system()),
+            T,
+            P,
+            (),
+        )
+        self.sizes = fluid.sizes / 100 if mixture_of(self.system).eos.has_polymers else np.ones(3)
+        x = self.in_moles(_COARSE)
+        self._wrap([(_COARSE, self.gibbs("fluid", x) / (x @ self.sizes))])
+
+    def in_moles(self, shares):
+        return shares / self.sizes / (shares @ (1 / self.sizes))[..., None]
+
+    def ln_activity(self, phase, x):
+        ln_x = np.log(np.where(x > 1e-300, x, np.nan))
+        return ln_x + self.fluid.ln_phi(x + 1e-16 * (self.sizes < 5), self.T, self.P)
+
+
+def random_saft_landscape(seed, with_polymer=False):
+    rng = np.random.default_rng([seed, 2])
+    fluid = (
+        random_polymer_fluid(3, seed) if with_polymer else random_saft_fluid(3, seed, longest=12)
+    )
+    return SaftLandscape(fluid, rng.uniform(300, 460), 10 ** rng.uniform(4.5, 7.3))
 
 
 def random_fluid_landscape(rule, seed):
@@ -147,14 +187,15 @@ def hard_feeds(landscape, count, seed, with_plait_point=True):
 
     widest = landscape.facets[np.argsort(-np.abs(np.linalg.det(landscape.facets)))[:2]]
     weights = rng.dirichlet(np.ones(3), share)
-    parts = [np.einsum("kv,kvi->ki", weights, widest[np.arange(share) % 2])]
-    phases = np.asarray(landscape.flash(rng.dirichlet(np.ones(3), count)).x)
+    parts = [landscape.in_moles(np.einsum("kv,kvi->ki", weights, widest[np.arange(share) % 2]))]
+    phases = np.asarray(landscape.flash(landscape.in_moles(rng.dirichlet(np.ones(3), count))).x)
     is_present = phases.sum(axis=-1) > 0
     if len(ends := phases[is_present & (is_present.sum(axis=1, keepdims=True) > 1)]):
         parts.append(shaken(rng.choice(ends, 2 * share), -10))
     if with_plait_point and (plait := jt.plait_point(landscape.system, landscape.T)).ok:
         parts.append(shaken(np.tile(plait.x, (share, 1)), -5))
-    return np.concatenate([*parts, random_compositions(3, count - sum(map(len, parts)), seed)])
+    rest = random_compositions(3, count - sum(map(len, parts)), seed)
+    return np.concatenate([*parts, landscape.in_moles(rest)])
 
 
 def judge(landscape, z):
@@ -169,6 +210,7 @@ def judge(landscape, z):
             continue
         gibbs[has] += fraction[has, k] * landscape.gibbs(phase, x[has, k])
         ln_activity[has, k] = landscape.ln_activity(phase, x[has, k])
+    ln_activity, gibbs = ln_activity / landscape.sizes, gibbs / (feed @ landscape.sizes)
     highest, lowest = (one.reduce(ln_activity, axis=1) for one in (np.fmax, np.fmin))
     # No grid point may lie below the answer's tangent plane; this also sees a trace of a phase.
     below_plane = np.nan_to_num(highest, nan=-1e30) @ landscape.x.T - landscape.g

@@ -44,7 +44,12 @@ def typed(record):
     own |= {key: record[theirs] for key, theirs in _KEYS.items() if theirs in record}
     own |= {key: sites[one or key] for key, one in _SITE_KEYS.items() if (one or key) in sites}
     name, mass = record["identifier"]["name"], f"{record['molarweight']} g/mol"
-    return {"name": name, "catalog": False, "molar_mass": mass, "pc_saft": own | {"source": "a test"}}
+    return {
+        "name": name,
+        "catalog": False,
+        "molar_mass": mass,
+        "pc_saft": own | {"source": "a test"},
+    }
 
 
 @cache
@@ -70,7 +75,9 @@ class FeosFluid:
         self._equations = {}
 
     def system(self, **more):
-        pairs = [{"i": self.names[i], "j": self.names[j]} | own for (i, j), own in self.pairs.items()]
+        pairs = [
+            {"i": self.names[i], "j": self.names[j]} | own for (i, j), own in self.pairs.items()
+        ]
         components = [typed(one) | more.get(one["identifier"]["name"], {}) for one in self.records]
         return jt.system(components, eos={"model": "pc-saft", "pairs": pairs})
 
@@ -92,7 +99,9 @@ class FeosFluid:
             energy = (1 - own["k_ab"]) * (a["epsilon_k_ab"] + b["epsilon_k_ab"]) / 2
             bond = {"epsilon_k_ab": energy, "kappa_ab": (a["kappa_ab"] * b["kappa_ab"]) ** 0.5}
         fields |= {"association_sites": [bond]} if bond else {}
-        return json.dumps({f"id{n}": one["identifier"] for n, one in enumerate(members, 1)} | fields)
+        return json.dumps(
+            {f"id{n}": one["identifier"] for n, one in enumerate(members, 1)} | fields
+        )
 
     def at_density(self, x, T, density):
         return feos.State(
@@ -105,8 +114,12 @@ class FeosFluid:
         for start in ("liquid", "vapor") if phase is None else (phase,):
             with contextlib.suppress(RuntimeError):
                 conditions = {"pressure": P * si.PASCAL, "density_initialization": start}
-                one = feos.State(self.equation(T), T * si.KELVIN, composition=np.array(x), **conditions)
-                density = (one.density - (one.pressure() - P * si.PASCAL) / one.dp_drho()) / _DENSITY
+                one = feos.State(
+                    self.equation(T), T * si.KELVIN, composition=np.array(x), **conditions
+                )
+                density = (
+                    one.density - (one.pressure() - P * si.PASCAL) / one.dp_drho()
+                ) / _DENSITY
                 found.append((self._gibbs(one, T, P), density))
         return self.at_density(x, T, min(found)[1])
 
@@ -192,7 +205,9 @@ def widened(system):
     own = {"m": 2.0, "sigma": 3.0, "epsilon_k": 200.0, "dipole": 1.0, "quadrupole": 1.0, **sites}
     full = FeosFluid([record(f"compound {i}", **own) for i in range(count)]).system()
     eos = with_the_same_terms([mixture_of(one).eos for one in (system, full)])[0]
-    return jt.System(replace(mixture_of(system), eos=jax.tree.map(jnp.asarray, eos)), record_of(system))
+    return jt.System(
+        replace(mixture_of(system), eos=jax.tree.map(jnp.asarray, eos)), record_of(system)
+    )
 
 
 def random_states(count, seed, states=6):

@@ -158,5 +158,5 @@ def _stretched(
     margin: float, mixed: Isopleth, pure: Isopleth, amounts: Vector, density: Scalar
 ) -> Scalar:
     """Against the pure components, each packed as closely as the mixture."""
-    alone = jax.vmap(lambda one: one.energy(one.densest * density / mixed.densest))(pure)
+    alone = jax.vmap(lambda one: one.energy(one.liquid * density / mixed.liquid))(pure)
     return (1 + margin) * mixed.energy(density) - margin * total(amounts * alone)

@@ -37,7 +37,7 @@ _GOING, _FOUND, _ABSENT, _LOST = 0.0, 1.0, 2.0, 3.0
 class Isopleth(NamedTuple):
     energy: Callable[[Scalar], Scalar]  # of the molar density
     liquid: Scalar  # a density on the liquid's branch, to start from
-    densest: Scalar
+    densest: Scalar  # 0 where the model has no fluid
 
     def pressure(self, density: Scalar) -> Scalar:
         """P / RT"""
@@ -160,10 +160,11 @@ def _search(
 
     zero = isopleth.zeros() + jnp.zeros_like(pressure * branch)
     start = zero + jnp.where(branch == LIQUID, liquid, ideal)
+    outcome = zero + jnp.where(isopleth.densest > 0, _GOING, _LOST)
     end, _ = lax.while_loop(
         lambda carry: jnp.any(carry[0].outcome == _GOING) & (carry[1] < _MAX_STEPS),
         step,
-        (_Bracket(start, zero, zero + isopleth.densest, zero + _GOING), jnp.array(0)),
+        (_Bracket(start, zero, zero + isopleth.densest, outcome), jnp.array(0)),
     )
     outcome = jnp.where(end.outcome == _GOING, _LOST, end.outcome)
     return jnp.where(outcome == _FOUND, end.point, start), outcome

@@ -39,6 +39,7 @@ class Segments(NamedTuple):
         m, ratio = stored(segments / whole), stored(area / volume)
         return Chains(
             m,
+            twice / once,
             math.pi / 6 * area,
             math.pi / 6 * volume,
             (3 * length * ratio, stored(area * ratio**2), segments),
@@ -53,6 +54,7 @@ class Chains(NamedTuple):
     """Of some amounts n, where S_k = sum_i n_i m_i d_i**k."""
 
     m: Scalar  # the mean
+    coldness: Scalar  # the mean epsilon / T
     area: Scalar  # zeta_2 over the density
     volume: Scalar  # zeta_3 likewise
     spheres: tuple[Scalar, Scalar, Scalar]  # 3 S_1 S_2 / S_3, S_2**3 / S_3**2 and S_0

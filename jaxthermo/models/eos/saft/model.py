@@ -22,6 +22,9 @@ from jaxthermo.numerics.storage import stored
 _PER_CUBIC_ANGSTROM = AVOGADRO * 1e-30  # molecules, at 1 mol/m3
 _CLOSE_PACKING = math.pi / math.sqrt(18)
 _SMALL_MOLECULE = 100.0  # its m sigma**3
+# In T / epsilon, and below any triple point. Colder, few compounds have a liquid's branch left, and
+# the polar terms have poles that would pass for one.
+_COLDEST = 0.35
 _LIQUID_PACKING = 0.5  # on a liquid's branch, even far below its freezing point
 
 
@@ -107,7 +110,8 @@ class PcSaft(EquationOfState):
         chains, sites = segments.summed(amounts), sites and sites.summed(amounts)
         energy = Partial(_energy, chains, sites, polarity.summed(amounts))
         filled = 1 / (_PER_CUBIC_ANGSTROM * chains.volume)
-        return Isopleth(energy, _LIQUID_PACKING * filled, _CLOSE_PACKING * filled)
+        densest = jnp.where(chains.coldness < 1 / _COLDEST, _CLOSE_PACKING * filled, 0.0)
+        return Isopleth(energy, _LIQUID_PACKING * filled, densest)
 
     def sizes(self) -> Vector | None:
         return self.m * self.units * self.sigma**3 / _SMALL_MOLECULE if self.has_polymers else None
