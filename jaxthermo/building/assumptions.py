@@ -22,6 +22,7 @@ from jaxthermo.systems.record import (
     ESTIMATED,
     FITTED,
     GOES_WITH,
+    IMITATED,
     LEARNT,
     NEAR_A_SPLIT,
     SECOND_HAND,
@@ -93,12 +94,14 @@ def _of_pairs(
         )
         topics = {"zero": is_zero, "predicted": source.startswith(DERIVED)}
         topics |= {"disputed": source.startswith(DISPUTED), "miscible": NEAR_A_SPLIT in source}
+        topics["imitated"] = source.startswith(IMITATED)
         area = getattr(getattr(mixture, section), "area", None)
         holders = [(one,) if area is None else _holders(area, one, components) for one in members]
         # From there on it is a gas, whose pairs are not used.
         end = min(max((components[i].onset for i in some), default=0.0) for some in holders)
         label = " + ".join(slots[names[0]].labels)
         detail = "" if section in ("activity", "eos") else section
+        detail = source.removeprefix(IMITATED) if topics["imitated"] else detail
         for topic in (topic for topic, holds in topics.items() if holds):
             yield (
                 [LIQUID_SPLITS] if topic == "miscible" else users[section],

@@ -1,15 +1,19 @@
 """A system for compounds without measured parameters, made from that of others."""
 
 import itertools
+import tomllib
 from collections.abc import Mapping
 from typing import Any
 
 from jaxthermo.building.assemble import assemble
 from jaxthermo.building.system_file import with_name_warnings
 from jaxthermo.building.writing import system_document
+from jaxthermo.catalog.compounds import identify
 from jaxthermo.catalog.positions import find_component, position_of
-from jaxthermo.errors import InputError
+from jaxthermo.errors import InputError, warn
 from jaxthermo.models.activity.built_in import shape_keys
+from jaxthermo.resources import DATA
+from jaxthermo.systems.record import IMITATED
 from jaxthermo.systems.system import System, record_of
 
 _KEPT_IN_AN_IDEAL_PAIR = ("i", "j", *shape_keys())
@@ -53,7 +57,28 @@ def borrow(system: System, lenders: Mapping[str, str]) -> System:
                 section["pairs"], [(one["name"], old) for one, old in members]
             )
     kept = {key: one for key, one in document.items() if key not in ("fit", "description")}
-    return with_name_warnings(assemble(kept), said_of=system)
+    borrowed = with_name_warnings(assemble(kept), said_of=system)
+    if better := _bundled_for(borrowed):
+        warn(
+            f"Borrowing can be far off, and there are parameters for {'; '.join(better)}. They are "
+            "derived from PC-SAFT, and not measured."
+        )
+    return borrowed
+
+
+def _bundled_for(system: System) -> list[str]:
+    """The borrowed pairs that a bundled system has derived parameters for, and its name."""
+    record, found = record_of(system), []
+    cas_of = dict(zip(record.names, record.cas_numbers, strict=True))
+    labels = [one.label for one in record.placeholders if one.borrowed]
+    loans = {frozenset(map(cas_of.get, label.split(" + "))): label for label in labels}
+    for path in sorted((DATA / "systems").glob("*.toml")):
+        activity = tomllib.loads(path.read_text("utf-8")).get("activity")
+        for pair in activity.get("pairs", ()) if isinstance(activity, dict) else ():
+            if pair.get("source", "").startswith(IMITATED):
+                members = frozenset(one.cas for key in "ij" if (one := identify(pair[key])))
+                found += [f'{loans[members]} in "{path.stem}"'] if members in loans else []
+    return found
 
 
 def _pairs(old: list[dict[str, Any]], members: list[tuple[str, str]]) -> list[dict[str, Any]]:

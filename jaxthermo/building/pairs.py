@@ -120,7 +120,7 @@ def _published(
 
 
 def _predicted(
-    pair: Sequence[Component], x: np.ndarray = imitation.X, T: np.ndarray = imitation.T
+    pair: Sequence[Component], x: np.ndarray = imitation.USUAL.x, T: np.ndarray = imitation.USUAL.T
 ) -> np.ndarray | None:
     table = group_table(_TABLE)
     try:

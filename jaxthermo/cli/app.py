@@ -7,6 +7,7 @@ import typer
 
 from jaxthermo.cli import (
     demo,
+    derive,
     diagram,
     evaluate,
     evaporate,
@@ -39,6 +40,7 @@ app.command("diagram", short_help="Draw a phase diagram.")(diagram.run)
 app.command("screen", short_help="Rank solvents and blends for a solute.")(screen.run)
 app.command("match", short_help="Find the formulation that meets targets.")(match.run)
 app.command("evaporate", short_help="Follow a droplet as its propellant boils off.")(evaporate.run)
+app.command("derive", short_help="Fit an activity model to an equation of state.")(derive.run)
 app.command("train", short_help="Fit the learnt model to your own solubilities.")(train.run)
 
 

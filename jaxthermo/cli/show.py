@@ -33,7 +33,8 @@ def run(
         else:
             say(f"{title}\n")
     # The tables above show the ranges, and so what a minor ingredient lacks.
-    notes = [one.note for listed in record.assumptions.values() for one in listed]
+    listed = (one for own in record.assumptions.values() for one in own)
+    notes = [one.note for one in listed if not (one.awaits or one.least_pressure)]
     assumed = in_words(note for note in notes if note.topic not in ABOUT_DATA)
     for caution in dict.fromkeys([*(text for _, text in record.cautions), *assumed]):
         say(f"Caution: {caution}")

@@ -21,7 +21,7 @@ from jax import lax
 
 from jaxthermo.equilibria.flash_equations import Equations
 from jaxthermo.equilibria.gibbs import SEED, Candidates, Split, minimise_gibbs
-from jaxthermo.equilibria.polymers import leeway, ratios, without_specks
+from jaxthermo.equilibria.polymers import leeway, ratios, sizes_of
 from jaxthermo.equilibria.stability import THRESHOLD, Trial, search_trial
 from jaxthermo.equilibria.tangent import TangentPlane
 from jaxthermo.equilibria.two_phase import split_in_two
@@ -45,6 +45,10 @@ _FIRST_STEPS, _LATER_STEPS = 7, 40
 _PATIENCE, _UNRESOLVED = 6, 1e-10
 _NOWHERE = -50.0  # the ln K of an absent liquid; with 0, the test would pass over the feed as known
 _DISTINCT = 0.01  # in ln K; substitution can come to rest on two copies of the feed
+_SPECK, _SMALLEST = (
+    1e-20,
+    1e-307,
+)  # of a component in a new phase; and the least float for its share
 _SAME_PHASE = 1e-6  # in ln K; two copies of one liquid would make the equations singular
 
 
@@ -71,8 +75,7 @@ def flash(
     equations = Equations(candidates, phases)
 
     def search() -> tuple[Vector, Scalar]:
-        feed = without_specks(candidates.ln_gamma, candidates.z)
-        end = _search(candidates._replace(z=feed), one_liquid, selected, with_shortcut)
+        end = _search(candidates, one_liquid, selected, with_shortcut)
         is_found = end.done & end.converged
         return equations.packed(choose(is_found, end.split, one_liquid), end.potential), is_found
 
@@ -105,7 +108,7 @@ def _search(candidates: Candidates, start: Split, selected: Scalar, with_shortcu
         )
         is_new = (jnp.arange(len(start.fraction))[:, None] == phase[None]) & grows[None]
         seeded = Split(
-            jnp.where(is_new, SEED, state.split.fraction),
+            jnp.where(is_new, _seed(candidates, trial), state.split.fraction),
             jnp.where(is_new[:, None], trial.ln_K[None], state.split.ln_K),
         )
         goes_on = grows | (~state.done & ~state.converged)
@@ -118,7 +121,9 @@ def _search(candidates: Candidates, start: Split, selected: Scalar, with_shortcu
                 lambda: _first_split(candidates, outcome, seeded, phase, trial, grows),
                 lambda: (outcome, seeded, goes_on),
             )
-        minimise = partial(minimise_gibbs, max_steps=steps)
+        # Inside its spinodal, a polymer solution's flipped response can be so stiff that it crawls.
+        flips = None if sizes_of(candidates.ln_gamma) is None else rounds % 3 != 2
+        minimise = partial(minimise_gibbs, max_steps=steps, flips=flips)
         outcome = on_selected(minimise, is_due, (candidates, seeded), outcome, width)
         split, potential, converged = outcome
         return _Round(_merged(split, ideal), potential, ~goes_on, converged), rounds + 1
@@ -130,6 +135,14 @@ def _search(candidates: Candidates, start: Split, selected: Scalar, with_shortcu
         (first, jnp.array(0)),
     )
     return end
+
+
+def _seed(candidates: Candidates, trial: Trial) -> Scalar | float:
+    """Even `SEED` of a melt could hold more polymer than the feed has."""
+    if sizes_of(candidates.ln_gamma) is None:
+        return SEED
+    richest = largest(jnp.where(candidates.z > 0, trial.ln_K, 0.0))
+    return jnp.clip(_SPECK * jnp.exp(-richest), _SMALLEST, SEED)[None]
 
 
 def _first_split(

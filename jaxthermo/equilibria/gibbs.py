@@ -47,6 +47,7 @@ from jaxthermo.numerics.storage import stored
 SEED = 1e-200
 
 _LONGEST_STEP = 3.0  # in ln K; near a spinodal a full step is huge, and exp(ln K) would overflow
+_UNSEEN, _MUCH = 1e-10, 1e-3  # a fraction that G cannot judge, and a share of a trace that it holds
 _OF_A_SEGMENT = 3e-13  # the rounding of a polymer's potential, for each unit of its size
 
 
@@ -116,13 +117,16 @@ class _Newton(NamedTuple):
 
 
 def minimise_gibbs(
-    candidates: Candidates, split: Split, max_steps: jax.Array
+    candidates: Candidates, split: Split, max_steps: jax.Array, flips: jax.Array | None = None
 ) -> tuple[Split, Vector, Scalar]:
-    """The split, its ln(activity / z), and whether it converged. Phases may vanish on the way."""
+    """The split, its ln(activity / z), and whether it converged. Phases may vanish on the way.
+
+    If `flips` is false, a phase inside its spinodal keeps its true response.
+    """
 
     def advance(carry: tuple[_Newton, jax.Array]) -> tuple[_Newton, jax.Array]:
         state, steps = carry
-        new = _linearised(candidates, _moved(candidates, state.split, state.step))
+        new = _linearised(candidates, _moved(candidates, state.split, state.step), flips)
         noise = rounding_of(candidates, new.potential)
         accepted = (
             stored(state.gibbs + 0.01 * state.slope + noise - new.gibbs) >= 0
@@ -167,10 +171,10 @@ def _moved(candidates: Candidates, split: Split, step: Split) -> Split:
     return Split(stored(fraction * sums), stored(ln_K))
 
 
-def _linearised(candidates: Candidates, split: Split) -> _Newton:
+def _linearised(candidates: Candidates, split: Split, flips: jax.Array | None) -> _Newton:
     z, (fraction, ln_K) = candidates.z, split
     is_present = fraction > 0
-    potentials, responses = _potentials_and_responses(candidates, split)
+    potentials, responses = _potentials_and_responses(candidates, split, flips)
 
     K = jnp.where(is_present[:, None], ratios(ln_K), 0.0)
     x, shares = z[None] * K, stored(fraction[:, None] * K)
@@ -182,18 +186,24 @@ def _linearised(candidates: Candidates, split: Split) -> _Newton:
         return total(responses * change[:, None], axis=2)
 
     if_absent = jnp.eye(len(fraction))[..., None] * ~is_present[None]
-    potential_step, fraction_step = Balances(K, shares, responses, -x, if_absent).solve(
-        total(shares * responded(excess)), -distances, force_positive=True
-    )
+    balances = Balances(K, shares, responses, -x, if_absent)
+    solved = partial(balances.solve, total(shares * responded(excess)), -distances)
+    potential_step, fraction_step = solved(force_positive=True)
+    if flips is not None:
+        potential_step, fraction_step = choose(flips, (potential_step, fraction_step), solved())
     shortfall = jnp.where(is_present[:, None], potential_step[None] - excess, 0.0)
     step = Split(fraction_step, stored(responded(shortfall)))
 
     until_empty = smallest(jnp.where(step.fraction < 0, fraction / -step.fraction, 1.0))
     # A phase that is only being tried must not swallow another whole, or the two just swap.
-    until_empty *= jnp.where(
-        largest(is_present & (fraction < 2 * SEED)) & (until_empty < 1), 0.5, 1.0
+    is_tried = is_present & (fraction < 2 * SEED)
+    if sizes_of(candidates.ln_gamma) is not None:  # nor may a speck of melt be lost by overshooting
+        holds = largest(transpose(jnp.where(z[None] > 0, shares, 0.0)))
+        is_tried = is_present & jnp.where(holds > _MUCH, fraction < _UNSEEN, is_tried)
+    until_empty *= jnp.where(largest(is_tried) & (until_empty < 1), 0.5, 1.0)
+    longest = largest(
+        jax.vmap(partial(step_length, candidates.ln_gamma, z))(ln_K, step.ln_K, fraction)
     )
-    longest = largest(jax.vmap(partial(step_length, candidates.ln_gamma, z))(ln_K, step.ln_K))
     length = stored(jnp.minimum(jnp.minimum(until_empty, 1.0), _LONGEST_STEP / longest))
     slope = dot(step.fraction, distances) + dot(z, total(shares * step.ln_K * excess))
     return _Newton(
@@ -206,7 +216,9 @@ def _linearised(candidates: Candidates, split: Split) -> _Newton:
     )
 
 
-def _potentials_and_responses(candidates: Candidates, split: Split) -> tuple[Matrix, jax.Array]:
+def _potentials_and_responses(
+    candidates: Candidates, split: Split, flips: jax.Array | None
+) -> tuple[Matrix, jax.Array]:
     """For each phase, its potentials, and d ln K / d potential made positive definite."""
     count, states = candidates.z.shape
 
@@ -220,7 +232,7 @@ def _potentials_and_responses(candidates: Candidates, split: Split) -> tuple[Mat
                 jnp.where(is_ideal, fixed, ln_gamma),
                 jnp.where(is_ideal, 0.0, slopes),
             )
-        response = positive_inverse(jacobian_of(slopes, x))
+        response = positive_inverse(jacobian_of(slopes, x), flips)
         # Inside the spinodal a pivot was flipped, which spoils the Gibbs-Duhem relation.
         response = stored(response - stored(total(response, axis=1))[:, None] * x[None])
         return stored(ln_K + ln_gamma), stored(response + stored(x - vecmat(x, response))[None])

@@ -8,7 +8,6 @@ from typing import Any
 
 import jax.numpy as jnp
 
-from jaxthermo.constants import AVOGADRO
 from jaxthermo.numerics.arrays import Scalar, Vector, dot, largest, normalised
 from jaxthermo.numerics.logarithm import log
 
@@ -35,13 +34,6 @@ def leeway(model: Any, x: Vector | None = None) -> Any:
     return own if x is None else dot(x, own)
 
 
-def without_specks(model: Any, z: Vector) -> Vector:
-    """The feed, less any polymer of which a mole holds no whole molecule to form a phase with."""
-    if (sizes := sizes_of(model)) is None:
-        return z
-    return jnp.where((sizes > 1) & (z < 1 / AVOGADRO), 0.0, z)
-
-
 def by_volume(model: Any, x: Vector) -> Vector:
     """The shares in which a polymer solution's phases lie evenly apart."""
     return x if (sizes := sizes_of(model)) is None else normalised(x * sizes)
@@ -52,11 +44,18 @@ def by_mole(model: Any, shares: Vector) -> Vector:
     return shares if (sizes := sizes_of(model)) is None else normalised(shares / sizes)
 
 
-def step_length(model: Any, z: Vector, ln_K: Vector, step: Vector) -> Scalar:
-    """The largest change in ln K, in which a trace may go any way that leaves it a trace."""
+def step_length(
+    model: Any, z: Vector, ln_K: Vector, step: Vector, fraction: Scalar | None = None
+) -> Scalar:
+    """The largest change in ln K, in which a trace may go any way that leaves it a trace.
+
+    In a phase that is this `fraction` of the feed, nothing is a trace that is mostly there.
+    """
     if (sizes := sizes_of(model)) is None:
         return largest(jnp.abs(step))
     mean = jnp.maximum(dot(z * ratios(ln_K), sizes), _TINY)
     depth = _NEGLIGIBLE - ln_K - log(jnp.maximum(z, _TINY) * sizes / mean[None])
+    if fraction is not None:
+        depth = jnp.minimum(depth, _NEGLIGIBLE - ln_K - log(fraction)[None])
     of_a_trace = jnp.maximum(step, 0.0) / (1 + jnp.abs(depth) / _SAFE_STEP)
     return largest(jnp.where(z > 0, jnp.where(depth > 0, of_a_trace, jnp.abs(step)), 0.0))

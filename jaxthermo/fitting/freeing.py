@@ -16,11 +16,11 @@ from jaxthermo.fitting.references import compositions, measured_pairs, subject_o
 from jaxthermo.fitting.sets import DataSet
 from jaxthermo.fitting.trials import Model
 from jaxthermo.fitting.variables import free_variables
-from jaxthermo.systems.record import BORROWED, DERIVED, PLACEHOLDER, TAKEN_AS_ZERO
+from jaxthermo.systems.record import BORROWED, DERIVED, IMITATED, PLACEHOLDER, TAKEN_AS_ZERO
 from jaxthermo.systems.slots import by_pair, select
 from jaxthermo.systems.system import System, mixture_of, record_of, slots_of
 
-_UNKNOWN = (TAKEN_AS_ZERO, DERIVED, PLACEHOLDER, BORROWED)
+_UNKNOWN = (TAKEN_AS_ZERO, DERIVED, IMITATED, PLACEHOLDER, BORROWED)
 # Slopes are taken a little off the start too, since at zero a pair's two energies act alike.
 _TRIALS, _OFFSET = 5, 0.5
 _POINTS_EACH = 2  # for every parameter but the first of a pair of components

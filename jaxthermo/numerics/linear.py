@@ -70,8 +70,10 @@ def _solved_in_a_loop(matrix: Matrix, rhs: Vector, force_positive: bool) -> Vect
 
 
 @jax.jit
-def positive_inverse(matrix: Matrix) -> Matrix:
+def positive_inverse(matrix: Matrix, flips: jax.Array | None = None) -> Matrix:
     """The inverse with negative pivots flipped, which sends a Newton step downhill.
+
+    If `flips` is false, it is the true inverse.
 
     Gauss-Jordan, taking the largest diagonal entry first. A direction that is nearly flat then
     comes last and keeps its small curvature. In a fixed order, searches stall near the spinodal.
@@ -85,6 +87,8 @@ def positive_inverse(matrix: Matrix) -> Matrix:
         # The slight tilt breaks ties.
         score = stored(is_left * (diagonal + 1e-9 * jnp.arange(1, size + 1)[:, None]))
         is_pivot = stored(jnp.where(score == stored(largest(score))[None], 1.0, 0.0))
+        if flips is not None:
+            diagonal = jnp.where(flips, diagonal, diagonal_of(matrix))
         is_other, inverse = 1 - is_pivot, stored(_reciprocal(dot(is_pivot, diagonal)[None]))
         row = stored(is_other * vecmat(is_pivot, matrix) + is_pivot)
         column = stored((is_other * matvec(matrix, is_pivot) - is_pivot) * inverse)

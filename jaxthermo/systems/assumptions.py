@@ -46,6 +46,7 @@ _SENTENCES = {
         "or its groups."
     ),
     "predicted": "PREDICTED by UNIFAC 2.0, not measured: {}.",
+    "imitated": "DERIVED from a model, not measured: {}.",
     "learnt": "PREDICTED by the learnt model: the solubility of {}.",
     "melting": "Melting data are ESTIMATED: {}. If you have them, give them with the component.",
     "oiling": (

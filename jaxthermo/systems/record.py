@@ -9,6 +9,7 @@ from jaxthermo.systems.assumptions import Assumption
 PLACEHOLDER = "PLACEHOLDER: "  # begins the source of a value that only stands in for a real one
 BORROWED = "BORROWED: "  # and of one that belongs to another compound
 DERIVED = "PREDICTED: "  # and of one that was derived from UNIFAC 2.0
+IMITATED = "DERIVED: "  # and of one that was fitted to an equation of state
 DISPUTED = "DISPUTED: "  # and of a published one that UNIFAC 2.0 contradicts
 LEARNT = "LEARNT: "  # and of one that the learnt model predicted
 ESTIMATED = "ESTIMATED: "  # and of a melting datum that it had to supply
