@@ -39,7 +39,7 @@ def test_cloud_curves_at_the_papers_conditions(name):
     system = jt.load(name)
     z = np.asarray(jt.mole_fractions(system, MASSES))
     with pytest.warns(jt.ModelWarning, match="lactic acid are PLACEHOLDERS"):
-        found = jt.cloud_pressure(system, z[:, None], T, 25e6)
+        found = jt.cloud_pressure(system, z[:, None], T, 25e6 if "propane" in name else 1e8)
     assert found.ok.all()
     assert set(found.kind[-1]) == {"liquid-liquid"}
     if "propane" in name:
@@ -76,6 +76,21 @@ def test_fitting_synthetic_cloud_pressures_recovers_the_parameters():
     assert result.parameters == approx(truth, abs=1e-7)
     # Fitted pairs are no placeholders, so this does not warn.
     assert_allclose(jt.cloud_pressure(result.system, z, T[::4]).P, made.P, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("name", "error"), [("debien-co2", 6.6), ("debien-co2-ws", 3.0)])
+@pytest.mark.filterwarnings("ignore:The parameters of ethanol . lactic acid are PLACEHOLDERS")
+@pytest.mark.slow
+def test_co2_and_lactic_acid_are_a_minimum_on_their_ten_points(public_data, name, error):
+    system, rows = jt.load(name), public_data("vle_lactic_acid_co2_TPx.csv")
+    x, key = np.c_[1 - rows.x1, 0 * rows.x1, rows.x1], "eos.k.CO2.lactic acid"
+
+    def ratios(step):
+        moved = system.with_parameters({key: system.parameters[key] + step})
+        return np.asarray(jt.bubble_pressure(moved, x, rows.T_K).P) / (1e3 * rows.P_kPa.to_numpy())
+
+    assert 100 * np.abs(ratios(0) - 1).mean() == approx(error, abs=0.05)
+    assert np.argmin([np.sum(np.log(ratios(step)) ** 2) for step in (-2e-4, 0, 2e-4)]) == 1
 
 
 def bubble_points(public_data, gas):

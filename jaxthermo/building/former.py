@@ -5,6 +5,7 @@ Whatever the user gave or set is the same in all.
 """
 
 import itertools
+import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -18,12 +19,24 @@ from jaxthermo.catalog.former import former_cas, former_groups, former_melting_d
 from jaxthermo.catalog.group_tables import GROUP_MODELS
 from jaxthermo.errors import InputError
 from jaxthermo.models.solid import PureSolids
+from jaxthermo.resources import DATA
 from jaxthermo.systems.system import System, record_of
 
 _MOST_BUILDS, _MOST_READINGS = 16, 1024
 
 
-def former_parameters(system: System) -> Iterator[dict[str, float]]:
+def former_systems(system: System) -> Iterator[tuple[Mapping[str, Any], dict[str, float]]]:
+    """Each document and its parameters. A bundled system may itself have been corrected since."""
+    systems, document = [system], record_of(system).document
+    for path in sorted((DATA / "former").glob("*.toml")):
+        if tomllib.loads((DATA / "systems" / path.name).read_text("utf-8")) == document:
+            former = assemble(tomllib.loads(path.read_text("utf-8")))
+            systems.append(former.with_parameters(set_parameters(system)))
+    for one in systems:
+        yield from ((record_of(one).document, parameters) for parameters in _parameters(one))
+
+
+def _parameters(system: System) -> Iterator[dict[str, float]]:
     document, own = record_of(system).document, set_parameters(system)
     spec = validated(document)
     components = [resolve(one) for one in spec.component]

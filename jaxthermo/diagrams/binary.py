@@ -3,7 +3,8 @@
 import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -34,7 +35,9 @@ class Invariant(NamedTuple):
 class BinaryDiagram:
     """Coordinates are the first component's fraction, by `basis`, and the level: T or P.
 
-    `regions` are those of two phases. Of `T` and `P`, the one that is held is a number.
+    `regions` are those of two phases. Of `T` and `P`, the one that is held is a number. With a
+    polymer and `solids`, `amorphous` has the regions of two liquids for as long as nothing
+    crystallises.
     """
 
     components: tuple[str, ...]
@@ -46,12 +49,14 @@ class BinaryDiagram:
     invariants: list[Invariant]
     _view: View = field(repr=False)
     _flash: Callable[[np.ndarray, np.ndarray], Phases] = field(repr=False)
+    amorphous: list[Region] = field(default_factory=list, repr=False)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each tie line."""
+        amorphous = [one._replace(phases=("amorphous",) * 2) for one in self.amorphous]
         rows = [
             (number, left[1], region.phases[0], left[0], region.phases[1], right[0])
-            for number, region in enumerate(self.regions, 1)
+            for number, region in enumerate([*self.regions, *amorphous], 1)
             for left, right in region.tie_lines
         ]
         level = "T [K]" if self.T is None else "P [Pa]"
@@ -101,10 +106,24 @@ def binary_diagram(
     limits = default_limits(view, T, P, solids) if limits is None else limits
     low, high = view.limits(limits, "T" if T is None else "P")
 
-    def flash(first: np.ndarray, levels: np.ndarray) -> Phases:
+    def flash(first: np.ndarray, levels: np.ndarray, solids: Any = solids) -> Phases:
         at_T, at_P = (levels[:, None], P) if T is None else (T, levels[:, None])
         return view.flash(np.stack([first, 1 - first], axis=-1), at_T, at_P, solids)
 
+    regions, invariants = _linked(_ties_between(flash, low, high))
+    amorphous = []
+    if len(solids) and view.has_polymers:
+        without_solids, _ = _linked(_ties_between(partial(flash, solids=()), low, high))
+        amorphous = [one for one in without_solids if one.phases == ("liquid", "liquid")]
+    return BinaryDiagram(
+        view.names, basis, T, P, (low, high), regions, invariants, view, flash, amorphous
+    )
+
+
+def _ties_between(
+    flash: Callable[[np.ndarray, np.ndarray], Phases], low: float, high: float
+) -> dict[float, list[_Tie]]:
+    """By level, with more levels wherever a boundary moves fast."""
     ties: dict[float, list[_Tie]] = {}
     levels, feeds = np.linspace(low, high, _LEVELS), _FEEDS
     for _ in range(_REFINEMENTS + 1):
@@ -118,8 +137,7 @@ def binary_diagram(
         pairs = [pair for ends in rough for end in ends for pair in itertools.pairwise(ties[end])]
         between = sorted(pairs, key=lambda pair: pair[1].left - pair[0].right)[:8]
         feeds = np.append(_FEEDS, [(first.right + second.left) / 2 for first, second in between])
-    regions, invariants = _linked(ties)
-    return BinaryDiagram(view.names, basis, T, P, (low, high), regions, invariants, view, flash)
+    return ties
 
 
 def _is_smooth(below: list[_Tie], above: list[_Tie]) -> bool:

@@ -14,6 +14,8 @@ from jaxthermo.properties.states import lowest_condition
 from jaxthermo.systems.system import mixture_of
 
 _WITHOUT_SOLIDS = (273.15, 373.15)
+_OF_POLYMERS = (293.15, 473.15)  # from storage to extrusion
+_NEVER_MELTS = 5000.0  # K; a solid without a melting point has a higher one in its place
 
 
 def default_limits(
@@ -25,11 +27,18 @@ def default_limits(
         pressures = _answers(view, "bubble_pressure", x, T)
         return 0.8 * pressures.min(), 1.08 * pressures.max()
 
-    if P is not None and mixture_of(view.system).eos is not None:
+    pure, crystals = mixture_of(view.system).pure, positions_of(view.system, solids, "solids")
+    if mixture_of(view.system).eos is not None:
+        if P is None:
+            raise InputError("With an equation of state, give T or P, such as P=101325.")
+        melting = np.asarray(mixture_of(view.system).solid.melting_point)[crystals]
+        if len(melting := melting[melting < _NEVER_MELTS]):
+            return min(melting.min() - 60, _WITHOUT_SOLIDS[0] + 20), melting.max() + 20
+        if view.has_polymers:
+            return _OF_POLYMERS
         temperatures = _answers(view, "bubble_temperature", x, P)
         return 0.95 * temperatures.min(), 1.05 * temperatures.max()
 
-    pure, crystals = mixture_of(view.system).pure, positions_of(view.system, solids, "solids")
     marks = [_answers(view, "saturation_temperature", x[5:-5], solids=[one]) for one in crystals]
     if len(crystals) == 2 and all(len(one) == len(x) - 10 for one in marks):
         marks = [np.max(marks, axis=0)]  # the liquidus, whose lowest point is the eutectic

@@ -16,6 +16,8 @@ from jaxthermo.properties.failures import summarise_failures
 from jaxthermo.properties.phases import flash, flash_entry
 from jaxthermo.systems.system import System, mixture_of, record_of, require
 
+_POLYMER = 20.0  # in the sizes of a fluid, where a small molecule has 1
+
 
 class Region(NamedTuple):
     phases: tuple[str, ...]  # each "liquid", "vapor", "fluid" or "solid NAME"
@@ -60,7 +62,10 @@ class View:
                 f"Choose them from {', '.join(system.components)}."
             )
         require(system, ("molar_mass",) if basis == "mass" else ())
-        return cls(system, indices, basis)
+        view = cls(system, indices, basis)
+        if basis == "mole" and view.has_polymers:
+            warn('By mole, a polymer\'s diagram lies in a sliver at one edge. Give basis="mass".')
+        return view
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -75,6 +80,12 @@ class View:
         """At a ternary's plait point liquid passes into vapour, so there they share one name."""
         has_eos = mixture_of(self.system).eos is not None
         return "fluid" if has_eos and len(self.indices) == 3 else "liquid"
+
+    @property
+    def has_polymers(self) -> bool:
+        eos = mixture_of(self.system).eos
+        sizes = None if eos is None else eos.sizes()
+        return sizes is not None and bool(np.asarray(sizes)[self.indices].max() > _POLYMER)
 
     @property
     def _weights(self) -> np.ndarray | float:

@@ -145,10 +145,9 @@ class _Sweep:
         document = {**record.document, **function_samples(self.system)}
 
         def formerly() -> Iterator[Any]:
-            from jaxthermo.building.former import former_parameters  # it loads the catalog
+            from jaxthermo.building.former import former_systems  # it loads the catalog
 
-            readings = () if record.unwritable else former_parameters(self.system)
-            return ([document, one] for one in readings)
+            return map(list, () if record.unwritable else former_systems(self.system))
 
         whole, own = [document, self.system.parameters], [document, set_parameters(self.system)]
         return {

@@ -5,6 +5,7 @@ from jaxthermo.fitting.kinds.one_phase import OnePhase
 from jaxthermo.fitting.kinds.single import (
     Gamma,
     LnGamma,
+    OfALiquid,
     SaturationTemperature,
     Signed,
     Solubility,
@@ -15,6 +16,8 @@ from jaxthermo.fitting.kinds.tie_lines import ThreePhase, TieLine
 from jaxthermo.properties.registry import MEASURABLE, find_property
 
 KINDS: dict[str, type[Kind]] = dict.fromkeys(MEASURABLE, Kind) | {
+    "bubble_pressure": OfALiquid,
+    "density": OfALiquid,
     "bubble_temperature": Temperature,
     "dew_temperature": Temperature,
     "saturation_temperature": SaturationTemperature,

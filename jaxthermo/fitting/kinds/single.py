@@ -8,8 +8,18 @@ from jaxthermo.fitting.duals import Dual
 from jaxthermo.fitting.kinds.base import Kind
 from jaxthermo.fitting.trials import Prediction, Trials
 from jaxthermo.measurements.points import Points
-from jaxthermo.properties.registry import MEASURABLE, SUPERSATURATION, Property
-from jaxthermo.systems.system import System
+from jaxthermo.properties.registry import (
+    MEASURABLE,
+    OF_ONE_PHASE,
+    PURE_SATURATION,
+    SUPERSATURATION,
+    Property,
+)
+from jaxthermo.systems.system import System, mixture_of
+
+_LIQUID_DENSITY = (
+    400.0  # kg/m3; no vapour beside its liquid is that dense, but next to a critical point
+)
 
 
 class Signed(Kind):
@@ -21,6 +31,30 @@ class Temperature(Kind):
 
     def typical_size(self) -> float:
         return 30.0  # K; 0.3 K is then like 1 % in vapour pressure, as it is for most solvents
+
+
+class OfALiquid(Kind):
+    """A bubble pressure or a density. By an equation of state, a pure compound's may be saturated."""
+
+    def property(self) -> Property:
+        entry, states = super().property(), self.points.states
+        if mixture_of(self.system).eos is None:
+            return entry
+        if self._is_saturated():
+            key = "density" if entry.name == "density" else "vapor_pressure"
+            return PURE_SATURATION[key]._replace(name=f"saturated {key}")
+        if entry.name == "density" and "P" in states and np.min(self.measured) > _LIQUID_DENSITY:
+            # Or a trial that boils too readily would be compared by its vapour.
+            return OF_ONE_PHASE["liquid"]["density"]._replace(name="liquid density")
+        return entry
+
+    def liquids(self) -> np.ndarray | None:
+        return None if self.entry.name.startswith("saturated") else super().liquids()
+
+    def _is_saturated(self) -> bool:
+        states = self.points.states
+        fractions = states.get("x", states.get("w", np.ones(1)))
+        return "P" not in states and bool(np.all(np.count_nonzero(fractions, axis=-1) == 1))
 
 
 class SaturationTemperature(Temperature):
