@@ -9,10 +9,13 @@ from benchmarks.timing import in_a_fresh_process
 SPEED = (
     "uniquac", "unifac", "flash", "many_liquids", "solubility", "surface", "bubble", "fluid_flash",
     "many_fluids", "transformed", "single", "first_call", "command", "fit", "screen", "memory",
-    "stream", "scaling", "formulation", "own_model",
+    "stream", "scaling", "formulation", "own_model", "saft",
 )  # fmt: skip
 # Of accuracy. They are run only if named.
-CAMPAIGNS = ("hull", "mixtures", "ties", "drugs", "catalog", "names", "pairs")
+CAMPAIGNS = (
+    "hull", "mixtures", "ties", "drugs", "catalog", "names", "pairs", "saft_hull", "saft_peers",
+    "saft_measured",
+)  # fmt: skip
 
 
 def main() -> None:

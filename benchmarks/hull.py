@@ -1,11 +1,18 @@
 """The flash against a brute-force convex hull, and phase boundaries against the flash. Untimed."""
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 
 from benchmarks.report import Line
 from tests.support.boundaries import judge_boundaries
 from tests.support.fluids import RULES, random_fluid
-from tests.support.hull import hard_feeds, judge, random_fluid_landscape, random_landscape
+from tests.support.hull import (
+    Landscape,
+    hard_feeds,
+    judge,
+    random_fluid_landscape,
+    random_landscape,
+)
 
 FEEDS = 500
 CAMPAIGNS = {
@@ -21,7 +28,7 @@ BOUNDARIES = [("vdw2", 2, 40), ("vdw2", 3, 15), ("wong-sandler-1995", 3, 15)]
 
 def run() -> list[Line]:
     return [
-        *(campaign(title, *arguments) for title, arguments in CAMPAIGNS.items()),
+        *(campaign(title, landscapes(*arguments)) for title, arguments in CAMPAIGNS.items()),
         *(boundaries(*arguments) for arguments in BOUNDARIES),
     ]
 
@@ -29,8 +36,12 @@ def run() -> list[Line]:
 def boundaries(rule: str, components: int, systems: int) -> Line:
     fluids = (random_fluid(rule, components, seed) for seed in range(systems))
     counts = sum((judge_boundaries(one, seed, 200) for seed, one in enumerate(fluids)), Counter())
+    return boundaries_line(f"{rule}, {components} components", counts, systems)
+
+
+def boundaries_line(title: str, counts: Counter[str], systems: int) -> Line:
     return Line(
-        f"Boundaries, {rule}, {components} components",
+        f"Boundaries, {title}",
         f"{counts['wrong']} wrong, {counts['failed']} failed",
         "0 wrong",
         counts["wrong"] == 0,
@@ -39,14 +50,19 @@ def boundaries(rule: str, components: int, systems: int) -> Line:
     )
 
 
-def campaign(title: str, model: str, systems: int, other_phases: bool) -> Line:
-    counts: Counter[str] = Counter()
-    balance = activity = 0.0
+def landscapes(model: str, systems: int, other_phases: bool) -> Iterator[Landscape]:
     for seed in range(systems):
         if model in RULES:
-            landscape = random_fluid_landscape(model, seed)
+            yield random_fluid_landscape(model, seed)
         else:
-            landscape = random_landscape(model, seed, other_phases)
+            yield random_landscape(model, seed, other_phases)
+
+
+def campaign(title: str, landscapes: Iterable[Landscape], floor: float = 0.9999) -> Line:
+    counts: Counter[str] = Counter()
+    balance = activity = 0.0
+    for seed, landscape in enumerate(landscapes):
+        counts["systems"] += 1
         feeds = hard_feeds(landscape, FEEDS, seed, with_plait_point=landscape.P is None)
         outcomes, errors, _ = judge(landscape, feeds)
         counts += outcomes
@@ -58,8 +74,8 @@ def campaign(title: str, model: str, systems: int, other_phases: bool) -> Line:
     return Line(
         f"Convex hull, {title}",
         f"{counts['wrong']} wrong, {share_ok:.3%} ok",
-        "0 wrong, 99.99% ok",
-        counts["wrong"] == 0 and share_ok >= 0.9999,
-        f"{systems} systems; {counts['2 phases']:,} feeds with two phases and "
+        f"0 wrong, {100 * floor:g}% ok",
+        counts["wrong"] == 0 and share_ok >= floor,
+        f"{counts['systems']} systems; {counts['2 phases']:,} feeds with two phases and "
         f"{counts['3 phases']:,} with three; balance {balance:.0e}, ln activity {activity:.0e}",
     )

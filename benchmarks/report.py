@@ -13,7 +13,7 @@ from jaxthermo.numerics.executor import thread_count
 
 RECORD = Path(__file__).with_name("results.json")
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
-_PACKAGES = "jaxthermo jax yaeos thermopack fugacio-thermo thermo phasepy scipy"
+_PACKAGES = "jaxthermo jax yaeos thermopack feos fugacio-thermo thermo phasepy scipy"
 _COLUMNS = {
     "work": "Work",
     "against": "Against",

@@ -1,7 +1,6 @@
 import os
 import re
 import shlex
-from pathlib import Path
 from typing import NamedTuple
 
 import jax
@@ -11,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 import jaxthermo as jt
 from jaxthermo.cli.app import main
+from tests.support.saft import MEASUREMENTS, TABLES
 
 jax.config.update("jax_numpy_rank_promotion", "raise")
 settings.register_profile(
@@ -21,8 +21,6 @@ settings.register_profile(
     "long", settings.get_profile("seeded"), max_examples=200, derandomize=False
 )
 settings.load_profile("seeded")
-
-_BESIDE_THE_CHECKOUT = Path(__file__).parents[2] / "shared" / "measurements"
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -36,10 +34,19 @@ def cache_for_this_run(tmp_path_factory):
 @pytest.fixture(scope="session")
 def public_folder():
     """Of other people's measurements, which may not be redistributed."""
-    folder = Path(os.environ.get("JAXTHERMO_MEASUREMENTS", _BESIDE_THE_CHECKOUT))
-    if not folder.is_dir():
+    if not MEASUREMENTS.is_dir():
         pytest.skip("needs third-party measurements; set JAXTHERMO_MEASUREMENTS to their folder")
-    return folder
+    return MEASUREMENTS
+
+
+@pytest.fixture(scope="session")
+def saft_tables():
+    """The folder of the published PC-SAFT tables, which lies beside that of the measurements."""
+    if not TABLES.is_dir():
+        pytest.skip(
+            "needs the published PC-SAFT tables, in a folder pcsaft beside the measurements"
+        )
+    return TABLES
 
 
 @pytest.fixture(scope="session")

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jaxthermo.building.imitation import States, imitating, ln_gamma_of
+from jaxthermo.building.schema import PC_SAFT
 from jaxthermo.building.sizes import size_keys
 from jaxthermo.building.system_file import built
 from jaxthermo.building.writing import as_table
@@ -40,10 +41,11 @@ def derived(system: System, model: str, limits: tuple[float, float]) -> System:
     if len(system.components) < 2:
         raise InputError("An activity model needs two components or more.")
     record, states = record_of(system), States.of(_FIRST, np.linspace(*limits, _TEMPERATURES))
+    eos = record.models["eos"].replace(PC_SAFT, "PC-SAFT")
     entries = [as_table(one, "name") for one in record.document["component"]]
     document: dict[str, Any] = {
         "format": 1,
-        "description": f"{' + '.join(record.names)}, DERIVED from {record.models['eos']}, not measured",
+        "description": f"{' + '.join(record.names)}, DERIVED from {eos}, not measured",
         "component": [
             {key: one for key, one in own.items() if key != "pc_saft"} for own in entries
         ],
@@ -56,7 +58,7 @@ def derived(system: System, model: str, limits: tuple[float, float]) -> System:
         energies = imitating(model, sizes, target, states)
         miss = miss_of(ln_gamma_of(model, sizes, energies, states), target, states)
         source = (
-            f"{IMITATED}from {record.models['eos']} at {limits[0]:g} to {limits[1]:g} K, whose gamma "
+            f"{IMITATED}from {eos} at {limits[0]:g} to {limits[1]:g} K, whose gamma "
             f"it meets within {np.ceil(100 * miss.plentiful):.0f} % above a mole fraction of "
             f"{_DILUTE:g} and {np.ceil(100 * miss.anywhere):.0f} % below"
         )
@@ -84,7 +86,7 @@ def ln_gamma_by_eos(system: System, i: int, j: int, states: States) -> np.ndarra
     if np.isnan(pressures).any():
         state, member = np.argwhere(np.isnan(pressures))[0]
         raise InputError(
-            f"{system.components[(i, j)[member]]} is no liquid that boils at {states.T[state]:.4g} K, "
+            f"{system.components[(i, j)[member]]} does not boil at {states.T[state]:.4g} K, "
             "so it has no activity coefficient there. Choose other limits, or leave it out."
         )
     P = np.maximum(pressures.max(axis=1), ATMOSPHERE)

@@ -19,7 +19,7 @@ def run(
         str, option("NAME", "The activity model: wilson, nrtl or uniquac.")
     ] = "wilson",
 ) -> None:
-    """Fit an activity model to an equation of state, for surface tension, viscosity and evaporation."""
+    """Fit an activity model to an equation of state, as surface tension and evaporation need."""
     from jaxthermo.building.deriving import derived
     from jaxthermo.building.system_file import load, save
     from jaxthermo.diagrams.view import View

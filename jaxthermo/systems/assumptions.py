@@ -33,8 +33,8 @@ _SENTENCES = {
         "mix or dissolve. Give or fit its parameters."
     ),
     "mismatch": (
-        "A pair holds only with the pure parameters that it was fitted with, and these have others: "
-        "{}. Use those, or fit the pair again, or give it under `pairs`."
+        "A pair holds only with the pure parameters that it was fitted with, and these have "
+        "others: {}. Use those, or fit the pair again, or give it under `pairs`."
     ),
     "second-hand": "SECOND-HAND parameters, not checked against their papers: {}.",
     "solid volume": (

@@ -106,7 +106,7 @@ class FluidLandscape(Landscape):
 
 
 class SaftLandscape(FluidLandscape):
-    """By feos, on a coarser grid. A polymer's is even by volume, and its energies are per volume."""
+    """By feos, on a coarser grid. With a polymer, that and the energies are by volume."""
 
     def __init__(self, fluid, T, P):
         self.fluid, self.system, self.T, self.P, self.solids = (

@@ -1,4 +1,4 @@
-"""Judge the densities of pure fluids by a fine scan of their isotherms, which involves no search."""
+"""Judge the densities of pure fluids by a fine scan of their isotherms, with no search."""
 
 from collections import Counter
 

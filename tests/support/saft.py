@@ -21,8 +21,9 @@ from jaxthermo.systems.stacking import with_the_same_terms
 from jaxthermo.systems.system import mixture_of, record_of
 from tests.support.peers import R
 
-_MEASUREMENTS = Path(__file__).parents[3] / "shared" / "measurements"
-TABLES = Path(os.environ.get("JAXTHERMO_MEASUREMENTS", _MEASUREMENTS)).parent / "pcsaft"
+_BESIDE_THE_CHECKOUT = Path(__file__).parents[3] / "shared" / "measurements"
+MEASUREMENTS = Path(os.environ.get("JAXTHERMO_MEASUREMENTS", _BESIDE_THE_CHECKOUT))
+TABLES = MEASUREMENTS.parent / "pcsaft"
 PURE_TABLES = ("esper2023", "gross2001", "gross2002", "gross2005_literature", "gross2006")
 _KEYS = {"dipole": "mu", "quadrupole": "q"}
 _SITE_KEYS = {"donors": "na", "acceptors": "nb", "epsilon_k_ab": None, "kappa_ab": None}
@@ -233,3 +234,36 @@ def misses(fluid, system, x, T, P):
             np.abs(own.enthalpy / (R * T) - enthalpy).max(),
         ]
     )
+
+
+def bubble_misses(fluid, system, x, T):
+    """In ln P and y, wherever feos finds a bubble point from its own start; and if it is stable."""
+    ours, found = jt.bubble_pressure(system, x, T), []
+    for state in range(len(T)):
+        with contextlib.suppress(RuntimeError):
+            theirs = feos.PhaseEquilibrium.bubble_point(
+                fluid.equation(T[state]), T[state] * si.KELVIN, x[state] + 1e-13
+            )
+            P, y = theirs.vapor.pressure() / si.PASCAL, theirs.vapor.molefracs
+            if theirs.liquid.is_stable() and theirs.vapor.density < 0.5 * theirs.liquid.density:
+                found.append(np.abs([np.log(ours.P[state] / P), *(ours.y[state] - y)]).max())
+    return found
+
+
+def flash_misses(fluid, system, z, T, P):
+    """In the phases' mole fractions, wherever feos finds two phases that are both stable."""
+    ours, found = jt.flash(system, z, T, P), []
+    for state in np.flatnonzero(np.isfinite(P)):
+        with contextlib.suppress(RuntimeError):
+            conditions = T[state] * si.KELVIN, P[state] * si.PASCAL, (z[state] + 1e-13) * si.MOL
+            theirs = feos.PhaseEquilibrium.tp_flash(
+                fluid.equation(T[state]), *conditions, tol=1e-10
+            )
+            if theirs.liquid.is_stable() and theirs.vapor.is_stable():
+                ends = np.array([theirs.liquid.molefracs, theirs.vapor.molefracs])
+                own = np.asarray(ours.x[state])[np.asarray(ours.fraction[state]) > 0]
+                apart = np.abs(own[:, None] - ends).max(axis=-1)
+                found.append(
+                    max(apart.min(axis=0).max(), apart.min(axis=1).max()) if len(own) else np.nan
+                )
+    return found

@@ -46,7 +46,7 @@ class Library:
         return Found(entry, table)
 
     def pair(self, members: Sequence[Species]) -> list[Found]:
-        """Its k and its bonds, which may lie in two tables. Ours serve only if the user's lack it."""
+        """Its k and its bonds, which may lie in two tables. Ours serve if the user's have none."""
         kinds = (lambda values: "k" in values, lambda values: "cross_epsilon_k_ab" in values)
         found = [one for kind in kinds for one in next(self._matches(members, kind), [])]
         return [one for one in found if any(one.table is own for own in self.own)] or found

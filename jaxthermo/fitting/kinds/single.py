@@ -34,7 +34,7 @@ class Temperature(Kind):
 
 
 class OfALiquid(Kind):
-    """A bubble pressure or a density. By an equation of state, a pure compound's may be saturated."""
+    """A bubble pressure or a density. By an equation of state, a pure compound's needs no P."""
 
     def property(self) -> Property:
         entry, states = super().property(), self.points.states

@@ -1,10 +1,10 @@
 """A fluid of one composition and temperature, as a function of its density.
 
-With a the residual Helmholtz energy over RT and rho the molar density, P / RT = rho + rho**2 da/drho.
-To find the density at a pressure:
+With a the residual Helmholtz energy over RT and rho the molar density,
+P / RT = rho + rho**2 da/drho. To find the density at a pressure:
 
-1. Start from the ideal gas for a vapour, and from a usual liquid's packing for a liquid. P is concave
-   in rho on the first branch and convex on the second, so Newton's method keeps to its own.
+1. Start from the ideal gas for a vapour, and from a usual packing for a liquid. P is concave in rho
+   on the first branch and convex on the second, so Newton's method keeps to its own.
 2. Each value narrows a bracket. Where P falls above the liquid's start, the density counts as too
    high. So the further dense branch that PC-SAFT has in the cold is never reached.
 3. Where P falls below that start, this branch has no root. Go on from the other one's start.

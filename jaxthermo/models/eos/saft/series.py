@@ -15,7 +15,7 @@ CONSTANTS = tomllib.loads((DATA / "catalog" / "pc-saft-universal.toml").read_tex
 
 
 def coefficients(term: str, key: str, m: jax.Array, powers: int = 0) -> jax.Array:
-    """Those of a series for chains of m segments, on a new first axis of at least so many powers."""
+    """Those of a series for chains of m segments, on a new first axis, padded to `powers`."""
     constants = np.array(CONSTANTS[term][key])
     constants = np.pad(constants, ((0, max(powers - len(constants), 0)), (0, 0)))
     first, second, third = np.expand_dims(constants.T, tuple(range(2, 2 + m.ndim)))
@@ -45,5 +45,5 @@ def _sums_tangent(change: Change, _: Vector, tensors: jax.Array, amounts: Vector
 
 @with_tangent(_sums_tangent)
 def weighted_sums(tensors: jax.Array, amounts: Vector) -> Vector:
-    """sum_ij... tensors_kij... n_i n_j ... for each k, of tensors that are symmetric in i, j, ..."""
+    """sum_ij... tensors_kij... n_i n_j ... for each k. The tensors are symmetric in i, j, ..."""
     return stored(_applied(tensors, amounts))
