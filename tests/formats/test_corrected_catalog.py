@@ -114,3 +114,12 @@ def test_a_run_of_today_outlives_a_later_correction(monkeypatch):
         activities(later.with_parameters({"viscosity.n.ethanol": 0.1}))
     with pytest.warns(jt.ModelWarning, match="3 finished chunks .* have other numbers"):
         assert len(activities(later)) == 12
+
+
+@pytest.mark.parametrize("name", ["debien-co2", "debien-co2-ws"])
+@pytest.mark.filterwarnings("ignore:The parameters of .* are PLACEHOLDERS")
+def test_a_run_on_a_bundled_system_resumes_after_its_placeholder_was_fitted(name):
+    """Version 0.1.0 left these with their first chunk finished."""
+    with pytest.warns(jt.ModelWarning, match="have other numbers"):
+        found = jt.sweep(jt.load(name), "ln_phi", **GRID, P="10MPa", output=f"{name}.parquet")
+    assert len(found.to_frame()) == 20

@@ -199,12 +199,13 @@ def random_polymer_fluid(count, seed):
     return FeosFluid(records, {key: {"k": rng.uniform(-0.06, 0.02)} for key in pairs})
 
 
-def widened(system):
-    """With room for every term, so that all mixtures of one size share their compiled programs."""
-    count = len(system.components)
+def widened(system, like=None):
+    """With room for every term, or for those of another system, to share compiled programs."""
     sites = {"donors": 1, "acceptors": 1, "epsilon_k_ab": 1000.0, "kappa_ab": 0.01}
     own = {"m": 2.0, "sigma": 3.0, "epsilon_k": 200.0, "dipole": 1.0, "quadrupole": 1.0, **sites}
-    full = FeosFluid([record(f"compound {i}", **own) for i in range(count)]).system()
+    full = (
+        like or FeosFluid([record(f"c{i}", **own) for i in range(len(system.components))]).system()
+    )
     eos = with_the_same_terms([mixture_of(one).eos for one in (system, full)])[0]
     return jt.System(
         replace(mixture_of(system), eos=jax.tree.map(jnp.asarray, eos)), record_of(system)

@@ -1,0 +1,47 @@
+"""The systems of liquids that are derived from PC-SAFT."""
+
+import re
+
+import numpy as np
+import pytest
+
+import jaxthermo as jt
+from tests.support.fluids import two
+from tests.support.saft import FeosFluid, bundled
+
+PROPELLANTS = {"hfa152a": "HFA152a", "hfa227ea": "HFA227ea", "hfo1234ze": "HFO1234ze(E)"}
+
+
+@pytest.mark.parametrize("name", PROPELLANTS)
+def test_each_says_truly_how_far_it_is_from_pc_saft(name):
+    system, propellant = jt.load(f"{name}-ethanol"), PROPELLANTS[name]
+    k = jt.load(f"{name}-ethanol-pc-saft").parameters[f"eos.k.{propellant}.ethanol"]
+    fluid = FeosFluid([bundled(propellant), bundled("ethanol")], {(0, 1): {"k": k}})
+    x, T = two([0, 0.02, 0.05, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99, 1]), (250.0, 285.0, 320.0)
+    ln_phi = np.array([fluid.ln_phi(x, one, 1e6, "liquid") for one in T])
+    theirs = ln_phi - np.stack([ln_phi[:, -1, 0], ln_phi[:, 0, 1]], axis=-1)[:, None]
+    with pytest.warns(jt.ModelWarning, match="DERIVED from a model, not measured") as caught:
+        apart = 100 * np.abs(np.expm1(jt.ln_gamma(system, x, np.array(T)[:, None]) - theirs))
+    plentiful, dilute = map(int, re.findall(r"(\d+) %", str(caught[0].message)))
+    assert plentiful - 2 < apart[:, x >= 0.05].max() <= plentiful
+    assert dilute - 2 < apart.max() <= dilute
+
+
+@pytest.mark.slow
+def test_the_command_gives_the_bundled_system(command):
+    outcome = command("derive hfa227ea-ethanol-pc-saft --T 250:320 -o derived.toml")
+    assert "within 6 %" in outcome.out
+    made, kept = jt.load("derived.toml"), jt.load("hfa227ea-ethanol")
+    assert made.parameters == pytest.approx(kept.parameters, abs=0.5)
+    too_hot = command("derive hfa227ea-ethanol-pc-saft --T 250:420 -o derived.toml")
+    assert "HFA227ea does not boil" in too_hot.err
+
+
+def test_the_command_needs_an_equation_of_state_and_limits(command):
+    assert "no equation of state" in command("derive hfa134a-ethanol --T 250:320 -o a.toml").err
+    assert "as limits" in command("derive hfa134a-ethanol-pc-saft --T 250 -o a.toml").err
+
+
+def test_borrowing_points_to_them(inhaler):
+    with pytest.warns(jt.ModelWarning, match='R227ea . ethanol in "hfa227ea-ethanol"'):
+        jt.borrow(inhaler, {"R227ea": "HFA134a"})
