@@ -46,7 +46,11 @@ def alcohols() -> list[Line]:
     rows = pd.read_csv(MEASUREMENTS / "gamma_inf_r152a_alcohols.csv")
     for solvent, own in rows.groupby("solvent"):
         eos = {"model": "pc-saft", "tables": SETS, "missing_pairs": "zero"}
-        system = jt.system(["HFA152a", solvent], eos=eos)
+        try:
+            system = jt.system(["HFA152a", solvent], eos=eos)
+        except jt.InputError:
+            print(f"No parameters for {solvent}: {len(own)} points")
+            continue
 
         def error(system: jt.System, own: Any = own) -> np.ndarray:
             ln_phi = jt.ln_phi(system, np.eye(2)[:, None], own.T_K.to_numpy(), 1e6, phase="liquid")
@@ -62,17 +66,19 @@ def alcohols() -> list[Line]:
 def polymers() -> list[Line]:
     errors: Errors = {}
     rows = pd.read_csv(MEASUREMENTS / "drug_solubility_polymers.csv")
-    pairs = pd.read_csv(TABLES / "drugs_and_polymers_k.csv").set_index(["component1", "component2"])
+    pairs = pd.read_csv(TABLES / "drugs_and_polymers_k.csv")
+    pairs = {(one.component2, one.component1): one.k_ij for one in pairs.itertuples()}
     for (drug, polymer), own in rows.groupby(["drug", "polymer"]):
         if drug not in DRUGS or polymer not in POLYMERS:
             continue
         drug, polymer, T = DRUGS[drug], POLYMERS[polymer], own.T_K.to_numpy()
-        k = float(pairs.k_ij.sort_index().get((polymer, drug), pd.Series([0.0])).iloc[0])
+        k = pairs.get((drug, polymer), 0.0)
         eos = {"model": "pc-saft", "pairs": [{"i": drug, "j": polymer, "k": k}]}
         system = jt.system(
             [_second_hand(drug), _second_hand(polymer) | {"catalog": False}], eos=eos
         )
         if f"solid.melting_point.{drug}" not in system.parameters:
+            print(f"No melting data for {drug}: {len(T)} points")
             continue
 
         def error(system: jt.System, drug: str = drug, T: Any = T, own: Any = own) -> np.ndarray:

@@ -31,7 +31,9 @@ def former_systems(system: System) -> Iterator[tuple[Mapping[str, Any], dict[str
     for path in sorted((DATA / "former").glob("*.toml")):
         if tomllib.loads((DATA / "systems" / path.name).read_text("utf-8")) == document:
             former = assemble(tomllib.loads(path.read_text("utf-8")))
-            systems.append(former.with_parameters(set_parameters(system)))
+            bundled = assemble(document).parameters
+            own = {key: one for key, one in system.parameters.items() if one != bundled[key]}
+            systems.append(former.with_parameters(own))
     for one in systems:
         yield from ((record_of(one).document, parameters) for parameters in _parameters(one))
 

@@ -16,8 +16,7 @@ from jaxthermo.systems.assumptions import says_once
 from jaxthermo.systems.system import System
 
 _NEAR_ENDS = np.array([1e-12, 1e-8, 1e-5])
-_FEEDS = np.sort([*_NEAR_ENDS, *np.sin(np.linspace(0, np.pi / 2, 121)[1:-1]) ** 2, *1 - _NEAR_ENDS])
-_LEVELS = 81
+_FEEDS, _LEVELS = 121, 81
 _REFINEMENTS = 8  # each divides an interval by 4
 _SAME_TRACE = 1e-3  # relative
 _SMOOTH = 0.01  # the most that a boundary moves from one level to the next
@@ -110,22 +109,30 @@ def binary_diagram(
         at_T, at_P = (levels[:, None], P) if T is None else (T, levels[:, None])
         return view.flash(np.stack([first, 1 - first], axis=-1), at_T, at_P, solids)
 
-    regions, invariants = _linked(_ties_between(flash, low, high))
+    # A polymer's flash costs a hundred times as much.
+    feeds = _feeds(_FEEDS // 4 if view.has_polymers else _FEEDS)
+    levels = np.linspace(low, high, _LEVELS // 2 if view.has_polymers else _LEVELS)
+    regions, invariants = _linked(_ties_between(flash, levels, feeds))
     amorphous = []
     if len(solids) and view.has_polymers:
-        without_solids, _ = _linked(_ties_between(partial(flash, solids=()), low, high))
+        without_solids, _ = _linked(_ties_between(partial(flash, solids=()), levels, feeds))
         amorphous = [one for one in without_solids if one.phases == ("liquid", "liquid")]
     return BinaryDiagram(
         view.names, basis, T, P, (low, high), regions, invariants, view, flash, amorphous
     )
 
 
+def _feeds(count: int) -> np.ndarray:
+    inner = np.sin(np.linspace(0, np.pi / 2, count)[1:-1]) ** 2
+    return np.sort([*_NEAR_ENDS, *inner, *1 - _NEAR_ENDS])
+
+
 def _ties_between(
-    flash: Callable[[np.ndarray, np.ndarray], Phases], low: float, high: float
+    flash: Callable[[np.ndarray, np.ndarray], Phases], levels: np.ndarray, usual: np.ndarray
 ) -> dict[float, list[_Tie]]:
     """By level, with more levels wherever a boundary moves fast."""
     ties: dict[float, list[_Tie]] = {}
-    levels, feeds = np.linspace(low, high, _LEVELS), _FEEDS
+    feeds = usual
     for _ in range(_REFINEMENTS + 1):
         ties = dict(sorted((ties | _ties_at(flash, feeds, levels)).items()))
         rough = [(a, b) for a, b in itertools.pairwise(ties) if not _is_smooth(ties[a], ties[b])]
@@ -136,7 +143,7 @@ def _ties_between(
         # Next to an azeotrope, the single phase between two tie lines is narrower than the feeds.
         pairs = [pair for ends in rough for end in ends for pair in itertools.pairwise(ties[end])]
         between = sorted(pairs, key=lambda pair: pair[1].left - pair[0].right)[:8]
-        feeds = np.append(_FEEDS, [(first.right + second.left) / 2 for first, second in between])
+        feeds = np.append(usual, [(first.right + second.left) / 2 for first, second in between])
     return ties
 
 

@@ -212,7 +212,7 @@ def _linearised(candidates: Candidates, split: Split, flips: jax.Array | None) -
         stored(dot(z, mean)),
         Split(length[None] * step.fraction, length[None, None] * step.ln_K),
         length * jnp.minimum(slope, 0.0),
-        stored(largest(largest(jnp.abs(excess) / leeway(candidates.ln_gamma)))) < TOLERANCE,
+        stored(largest(largest(jnp.abs(excess)) / leeway(candidates.ln_gamma))) < TOLERANCE,
     )
 
 

@@ -220,7 +220,7 @@ def descend(
         newton = stored(-matvec(positive_inverse(jacobian), residual))
         length = step_length(plane.ln_gamma, plane.z, trial, newton)
         shortening = jnp.minimum(1.0, _LONGEST_STEP / length)
-        rounding = jnp.maximum(leeway(plane.ln_gamma), leeway(plane.ln_gamma, w))
+        rounding = jnp.maximum(leeway(plane.ln_gamma), jnp.atleast_2d(leeway(plane.ln_gamma, w)))
         is_at_rest = largest(jnp.abs(residual) / rounding) < TOLERANCE
         if known is not None:
             gap = trial[None] - known

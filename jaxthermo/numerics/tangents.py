@@ -43,6 +43,7 @@ def value_and_slope(
 
 
 def _change(function: Callable[..., jax.Array], arguments: Any, tangents: Any) -> jax.Array:
+    structure: Any
     leaves, structure = jax.tree.flatten(arguments)
     changes = enumerate(structure.flatten_up_to(tangents))
     moving = {place: one for place, one in changes if not isinstance(one, SymbolicZero)}

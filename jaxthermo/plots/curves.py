@@ -32,8 +32,8 @@ def draw_binary(axes: Axes, diagram: BinaryDiagram, measured: Any) -> None:
     for region, style in zip(diagram.regions, region_styles(diagram.regions), strict=True):
         axes.fill(region.outline[:, 0], shown(region.outline[:, 1]), **style)
     for number, region in enumerate(diagram.amorphous):
-        label = None if number else "Amorphous split"
-        axes.plot(region.outline[:, 0], shown(region.outline[:, 1]), "k--", lw=1.2, label=label)
+        title = None if number else "Amorphous split"
+        axes.plot(region.outline[:, 0], shown(region.outline[:, 1]), "k--", lw=1.2, label=title)
     for invariant in diagram.invariants:
         is_eutectic = [phase.split()[0] for phase in invariant.phases] == [
             "solid",

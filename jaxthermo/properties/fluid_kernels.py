@@ -96,7 +96,9 @@ def flash(mixture: Mixture, request: Request, z: Vector, T: Scalar, P: Scalar) -
     if count:
         solids = jax.vmap(lambda corner: crystal_of(mixture, corner, T, P))(request.named)
         is_solid = holds & (T[None] < mixture.solid.melting_point)[None]
-        ideal = jnp.where(is_solid, solids.ln_phi[:, None], EXCLUDED * leeway(fluid))
+        ideal = jnp.where(
+            is_solid, solids.ln_phi[:, None], EXCLUDED * jnp.atleast_2d(leeway(fluid))[None]
+        )
         is_used = jnp.any(is_solid & (z > 0)[None], axis=1)
         status = first_failure(status, *jnp.where(is_used, solids.status, int(Status.OK)))
     selected = request.selected & (status == int(Status.OK))

@@ -32,8 +32,8 @@ def solubility(
     Of several liquids this is the stable one. If all would split into two, it is the most
     dilute, and `.stable` is false.
 
-    An equation of state or a density-based model needs `P`, and always gives the most dilute
-    fluid. With it come its `.concentration` in kg/m3, the `.enhancement` over an ideal gas, and
+    An equation of state or a density-based model needs `P`. In a compressed gas, or by a
+    sublimation pressure, it gives the most dilute fluid. With it come its `.concentration` in kg/m3, the `.enhancement` over an ideal gas, and
     the `.solvent_density`, which a model with density = "given" takes as an argument.
     """
     entry = for_system(PROPERTIES["solubility"], system)

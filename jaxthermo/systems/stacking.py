@@ -77,7 +77,7 @@ def widened(model: Any, count: int) -> Any:
 def with_the_same_terms(models: Sequence[PcSaft]) -> list[PcSaft]:
     """Each with all the terms that any has, and empty rows for sites and poles that it lacks."""
     terms = {term for one in models for term in one.polar_terms}
-    shared = {
+    shared: dict[str, Any] = {
         "polar_terms": terms_for(DIPOLES in terms, QUADRUPOLES in terms),
         "has_polymers": any(one.has_polymers for one in models),
     }

@@ -54,9 +54,9 @@ class System(eqx.Module):
         for name, value in chosen.items():
             if not is_traced(value) and not _is_finite_number(value):
                 raise InputError(f"{name} must be one finite number in SI units, not {value!r}.")
-            parameter = slots[name].parameter
-            if not is_traced(value) and not parameter.limits[0] <= value <= parameter.limits[1]:
-                span = "{:g} to {:g} {}".format(*parameter.limits, parameter.unit).strip()
+            (low, high), unit = slots[name].parameter.limits, slots[name].parameter.unit
+            if not is_traced(value) and not low <= value <= high:
+                span = f"{low:g} to {high:g} {unit}".strip()
                 raise InputError(f"{name} must be from {span}, not {value!r}.")
         mixture = with_values(
             mixture_of(self), [slots[name] for name in chosen], [*chosen.values()]

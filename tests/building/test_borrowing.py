@@ -7,7 +7,8 @@ import jaxthermo as jt
 
 @pytest.fixture
 def borrowed(inhaler):
-    return jt.borrow(inhaler, {"HFA152a": "HFA134a"})
+    with pytest.warns(jt.ModelWarning, match="hfa152a-ethanol"):
+        return jt.borrow(inhaler, {"HFA152a": "HFA134a"})
 
 
 def warns():

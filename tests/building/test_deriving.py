@@ -17,7 +17,10 @@ def test_each_says_truly_how_far_it_is_from_pc_saft(name):
     system, propellant = jt.load(f"{name}-ethanol"), PROPELLANTS[name]
     k = jt.load(f"{name}-ethanol-pc-saft").parameters[f"eos.k.{propellant}.ethanol"]
     fluid = FeosFluid([bundled(propellant), bundled("ethanol")], {(0, 1): {"k": k}})
-    x, T = two([0, 0.02, 0.05, 0.2, 0.4, 0.6, 0.8, 0.9, 0.95, 0.99, 1]), (250.0, 285.0, 320.0)
+    x, T = (
+        two([0, 0.02, *np.linspace(0.05, 0.95, 19), 0.98, 0.995, 1]),
+        (250.0, 270.0, 290.0, 320.0),
+    )
     ln_phi = np.array([fluid.ln_phi(x, one, 1e6, "liquid") for one in T])
     theirs = ln_phi - np.stack([ln_phi[:, -1, 0], ln_phi[:, 0, 1]], axis=-1)[:, None]
     with pytest.warns(jt.ModelWarning, match="DERIVED from a model, not measured") as caught:

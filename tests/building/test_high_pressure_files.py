@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 import jaxthermo as jt
+from tests.support.fluids import component
 from tests.support.supercritical import DRUG, correlated
 
 BUNDLED = sorted(path.stem for path in (Path(__file__).parents[2] / "data/systems").glob("*.toml"))
@@ -84,8 +85,14 @@ BAD = {
         jt.load("hfa134a-ethanol"), [1, 0], 300, 1e7
     ),
     'phase is "liquid"': lambda: jt.ln_phi(co2(), [1, 0], 320, 1e7, phase="gas"),
-    "No sublimation_pressure or solid_volume for ethanol": lambda: jt.solubility(
-        co2(), "ethanol", [1, 0], 320, 1e7
+    "No sublimation_pressure or solid_volume for ours.*needs its melting_point": lambda: (
+        jt.solubility(
+            jt.system(["CO2", component("naphthalene") | {"name": "ours"}], eos=ZERO),
+            "ours",
+            [1, 0],
+            320,
+            1e7,
+        )
     ),
     "chrastil-cosolvent is given no cosolvent": lambda: correlated(
         "chrastil-cosolvent", CHRASTIL, cosolvent=None

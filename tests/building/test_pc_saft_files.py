@@ -60,7 +60,7 @@ EXPECTED = {
 
 
 @pytest.fixture(autouse=True)
-def tables(tmp_path, monkeypatch):
+def in_a_folder_of_tables(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name, text in FILES.items():
         Path(name).write_text(text, encoding="utf-8")

@@ -76,7 +76,8 @@ def boiling(liquid, T):
 
 def test_a_pure_fluid_obeys_the_textbooks_corresponding_states():
     eos = jax.tree.map(lambda array: array[..., None], mixture_of(system_of()).eos)
-    critical = eos.critical_points(2)
+    eos = eos.prepared(2)
+    critical = eos.critical_points()
     assert_allclose(critical.temperature[:, 0], TC, rtol=1e-9)
     assert_allclose(critical.volume[:, 0], 3 * B, rtol=1e-5)
     # Maxwell's construction at T / Tc = 0.9, as tabulated for this equation

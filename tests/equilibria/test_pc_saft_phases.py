@@ -53,7 +53,7 @@ def test_flashes():
     found = jt.flash(system, z, T, P)
     assert len(misses) == np.sum(np.count_nonzero(found.fraction, axis=1) == 2) > 10
     assert max(misses) < 1e-6
-    assert jt.flash(system, z[0], 300.0, 9e9).reason == "overpacked"
+    assert jt.flash(system, z[0], 300.0, 5e10).reason == "overpacked"
 
 
 def test_a_new_propellant_is_fitted_from_a_poor_start():

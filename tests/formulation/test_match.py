@@ -21,7 +21,7 @@ T = 293.15
 @pytest.fixture
 def low_gwp(inhaler):
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "BORROWED")
+        warnings.filterwarnings("ignore", "BORROWED|Borrowing")
         yield jt.borrow(inhaler, {"HFA152a": "HFA134a", "HFO1234ze(E)": "HFA134a"})
 
 

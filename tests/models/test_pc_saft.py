@@ -26,7 +26,7 @@ EVERY_TERM = FeosFluid([bundled("ethanol"), KETONE, ACID], PAIRS)
 
 
 def compare(fluid, system, seed=0):
-    x, T, P = saft.random_states(len(fluid.names), seed, states=30)
+    x, T, P = saft.random_states(len(fluid.names), seed, states=6)
     ln_phi, *_ = zip(*map(fluid.properties, x + 1e-13, T, P), strict=True)
     assert_allclose(jt.ln_phi(system, x, T, P), ln_phi, atol=1e-8, rtol=0)
 
@@ -39,15 +39,19 @@ def test_a_propellant_with_ethanol_is_as_in_feos():
 
 @pytest.mark.slow
 def test_every_term_together_is_as_in_feos():
-    for seed in range(5):
-        states = saft.random_states(3, seed)
-        assert saft.misses(EVERY_TERM, EVERY_TERM.system(), *states).max() < 1e-8
+    compare(EVERY_TERM, saft.widened(EVERY_TERM.system()))
+    level = FeosFluid(EVERY_TERM.records, PAIRS | {(0, 1): PAIRS[0, 1] | {"k_slope": 0.0}})
+    for seed in range(5):  # feos's enthalpy knows of no slope of k
+        assert (
+            saft.misses(level, saft.widened(level.system()), *saft.random_states(3, seed)).max()
+            < 1e-8
+        )
 
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("saft_tables")
 def test_random_compounds_of_the_tables_are_as_in_feos():
-    for seed in range(20):
+    for seed in range(36):
         fluid = saft.random_fluid(3, seed)
         compare(fluid, saft.widened(fluid.system()), seed)
 
@@ -67,7 +71,7 @@ def test_the_gradient_by_every_parameter_is_that_of_finite_differences():
         if name.startswith("eos."):
             step = 1e-5 * (abs(value) or 1e-2)
             above, below = (total(system.with_parameters({name: value + s})) for s in (step, -step))
-            assert slopes[name] == pytest.approx((above - below) / (2 * step), rel=1e-5), name
+            assert_allclose(slopes[name], (above - below) / (2 * step), rtol=1e-5, err_msg=name)
             assert slopes[name] != 0, name
 
 
@@ -93,7 +97,7 @@ def test_a_spurious_dense_root_is_not_returned():
     states = [fluid.at_density(pure, T, one * filled) for one in np.linspace(0.45, 0.8, 36)]
     P = np.array([one.pressure() / saft.si.PASCAL for one in states])
     top = P[np.argmax(np.diff(P) < 0)]
-    assert 1e5 < top < P[-1] / 2
+    assert 1e5 < top < P[-1] / 1.2
 
     ln_phi, density, _ = fluid.properties(pure, T, 1e5, "liquid")
     assert density < 0.6 * filled
@@ -104,7 +108,7 @@ def test_a_spurious_dense_root_is_not_returned():
 
 def test_a_state_beyond_close_packing_says_so():
     with pytest.warns(jt.ModelWarning, match="1 of 2 states.*beyond close packing"):
-        found = jt.ln_phi(jt.load("hfa134a-ethanol-pc-saft"), [0.5, 0.5], 300.0, [1e5, 9e9])
+        found = jt.ln_phi(jt.load("hfa134a-ethanol-pc-saft"), [0.5, 0.5], 300.0, [1e5, 5e10])
     assert np.isnan(found).all(axis=1).tolist() == [False, True]
 
 

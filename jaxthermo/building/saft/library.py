@@ -36,7 +36,7 @@ class Library:
     def compound(self, species: Species) -> Found | None:
         found = next(self._matches([species], lambda values: "m" in values), None)
         if found is None or _OF_A_BOND & found[0].entry.values.keys():
-            return found and found[0]
+            return found[0] if found else None
         # Clapeyron keeps the energy of a compound's sites in a table of its own.
         entry, table = found[0]
         bonds = self._matches(entry.members, lambda values: values.keys() <= _OF_A_BOND)

@@ -32,6 +32,7 @@ def build_saft(spec: EosSpec, components: Sequence[Component]) -> Section:
 
     count, arrays, listed = len(members), {}, set()
     for field, over, *_ in PcSaft.parameters:
+        values: Mapping[Any, float | None]
         if over is Over.COMPONENTS:
             values = {(i,): getattr(one.spec, field) for i, one in enumerate(members)}
         else:
@@ -52,7 +53,7 @@ def build_saft(spec: EosSpec, components: Sequence[Component]) -> Section:
         donors=jnp.asarray(np.diag(sites[0])[bonds.any(axis=1)]),
         acceptors=jnp.asarray(np.diag(sites[1])[bonds.any(axis=0)]),
         polar=jnp.asarray(np.eye(count)[arrays["dipole"] + arrays["quadrupole"] > 0]),
-        polar_terms=terms_for(arrays["dipole"].any(), arrays["quadrupole"].any()),
+        polar_terms=terms_for(any(arrays["dipole"]), any(arrays["quadrupole"])),
         has_polymers=any(one.spec.per or one.spec.m > _POLYMER for one in members),
     )
     for component, member in zip(components, members, strict=True):
@@ -87,7 +88,7 @@ def _value(
     if field == "k_ab":
         both = (_bond(members, {}, *key), _bond(members, {}, *key[::-1]))
         return pair.k_ab if any(both) and pair.cross_epsilon_k_ab is None else None
-    return getattr(pair, field)  # type: ignore[no-any-return]
+    return getattr(pair, field)
 
 
 def _bond(members: Sequence[Member], pairs: _Pairs, donor: int, acceptor: int) -> bool:

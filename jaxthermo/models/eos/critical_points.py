@@ -36,7 +36,7 @@ def critical_points(model_at: Callable[[Scalar], Helmholtz], count: int) -> Crit
     def pure_at(T: Vector) -> Isopleth:
         return jax.vmap(lambda T, x: model_at(T)(x))(T, corners(jnp.zeros((count, 1))))
 
-    zero = jnp.zeros((count, 1)) + jax.eval_shape(pure_at, jnp.ones((count, 1))).zeros()
+    zero = jnp.zeros((count, 1)) + jax.eval_shape(pure_at, jnp.ones((count, 1))).zeros()[None]
     low, high, start = (zero + math.log(T) for T in (_COLDEST, _HOTTEST, _USUAL_T))
     end = secant(
         lambda ln_T, _: _softest(pure_at(jnp.exp(ln_T))),
@@ -56,5 +56,5 @@ def _softest(pure: Isopleth) -> tuple[Vector, Vector]:
         place = jnp.argmin(stiffness, axis=0)[None]
         return stiffness.min(axis=0), jnp.take_along_axis(densities, place, 0)[0]
 
-    start = pure.zeros() + pure.liquid * math.exp(-_SPAN / 2)
+    start = pure.zeros()[None] + pure.liquid * math.exp(-_SPAN / 2)
     return lax.fori_loop(0, _ZOOMS, zoom, (start, start))

@@ -124,7 +124,8 @@ def _search(
     isopleth: Isopleth, pressure: Scalar, branch: Vector, *, may_change: bool
 ) -> tuple[Vector, Vector]:
     """Each branch's density and outcome. Unless it `may_change`, one without a root is absent."""
-    liquid, ideal = isopleth.liquid, jnp.minimum(pressure, isopleth.liquid)
+    liquid, pressure = isopleth.liquid[None], pressure[None]
+    ideal, densest = jnp.minimum(pressure, liquid), isopleth.densest[None]
 
     def step(carry: tuple[_Bracket, jax.Array]) -> tuple[_Bracket, jax.Array]:
         (point, below, above, outcome), steps = carry
@@ -158,13 +159,13 @@ def _search(
         point, outcome = jnp.where(is_going, onward, point), jnp.where(is_going, ending, outcome)
         return _Bracket(point, below, above, outcome), steps + 1
 
-    zero = isopleth.zeros() + jnp.zeros_like(pressure * branch)
+    zero = isopleth.zeros()[None] + jnp.zeros_like(pressure * branch)
     start = zero + jnp.where(branch == LIQUID, liquid, ideal)
-    outcome = zero + jnp.where(isopleth.densest > 0, _GOING, _LOST)
+    outcome = zero + jnp.where(densest > 0, _GOING, _LOST)
     end, _ = lax.while_loop(
         lambda carry: jnp.any(carry[0].outcome == _GOING) & (carry[1] < _MAX_STEPS),
         step,
-        (_Bracket(start, zero, zero + isopleth.densest, outcome), jnp.array(0)),
+        (_Bracket(start, zero, zero + densest, outcome), jnp.array(0)),
     )
     outcome = jnp.where(end.outcome == _GOING, _LOST, end.outcome)
     return jnp.where(outcome == _FOUND, end.point, start), outcome

@@ -53,7 +53,7 @@ class Sites(NamedTuple):
 
 def association(sites: Sites, packing: Packing) -> Scalar:
     """The sum over sites of ln X - X / 2 + 1 / 2."""
-    bonding = sites.strength * packing.contact(sites.reach) * packing.density
+    bonding = sites.strength * packing.contact(sites.reach) * packing.density[None, None]
     return _energy(_Bonds(sites.donors, sites.acceptors, bonding))
 
 

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 import jax
+from jax import lax
 
 from jaxthermo.models.eos.saft.series import coefficients, series, weighted_sums
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot
@@ -21,8 +22,8 @@ class Packing(NamedTuple):
 
     def contact(self, reach: Vector) -> Vector:
         """g_ij of hard spheres that touch, where `reach` is d_i d_j / (d_i + d_j)."""
-        y = reach * self.crowding
-        return (1 + y) * (1 + 2 * y) * self.per_free
+        y = reach * lax.broadcast_to_rank(self.crowding, reach.ndim)
+        return (1 + y) * (1 + 2 * y) * lax.broadcast_to_rank(self.per_free, reach.ndim)
 
 
 class Segments(NamedTuple):
@@ -45,8 +46,8 @@ class Segments(NamedTuple):
             (3 * length * ratio, stored(area * ratio**2), segments),
             amounts * (self.m - 1),
             self.diameter / 2,
-            stored(2 * once * coefficients("dispersion", "a", m)),
-            stored(m * twice * coefficients("dispersion", "b", m)),
+            stored(2 * once[None] * coefficients("dispersion", "a", m)),
+            stored((m * twice)[None] * coefficients("dispersion", "b", m)),
         )
 
 

@@ -92,10 +92,10 @@ class PcSaft(EquationOfState):
         return self.isopleth(x, interactions).densest
 
     def interactions(self, activity: ActivityModel | None, T: Scalar) -> Interactions:
-        m = self.m * self.units
-        diameter = stored(self.sigma * (1 - 0.12 * jnp.exp(-3 * self.epsilon_k / T[None])))
+        m, reduced = self.m * self.units, self.epsilon_k / T[None]
+        diameter = stored(self.sigma * (1 - 0.12 * jnp.exp(-3 * reduced)))
         powers = jnp.broadcast_arrays(jnp.ones_like(m), *(m * diameter**k for k in range(4)))
-        between = outer(jnp.sqrt(self.epsilon_k)) * (1 - pair_values(self.k, self.k_slope, T)) / T
+        between = outer(jnp.sqrt(reduced)) * (1 - pair_values(self.k, self.k_slope, T))
         first = outer(m) * pair_means(self.sigma) ** 3 * between
         attraction = jnp.stack([first, first * between])
         poles = Poles(m, self.sigma, self.epsilon_k, self.dipole, self.quadrupole)
@@ -127,7 +127,7 @@ class PcSaft(EquationOfState):
         by_rule = pair_means(self.epsilon_k_ab) * (1 - symmetric(self.k_ab))
         energy = jnp.where(own_volume > 0, own_energy, by_rule)
         volume = jnp.where(own_volume > 0, own_volume, outer(root)) * outer(self.sigma**1.5)
-        strength = between_sites(volume) * (jnp.exp(between_sites(energy) / T) - 1)
+        strength = between_sites(volume) * (jnp.exp(between_sites(energy) / T[None, None]) - 1)
         reach = between_sites(outer(diameter) / (2 * pair_means(diameter)))
         return Sites(self.donors, self.acceptors, stored(strength), stored(reach))
 

@@ -48,7 +48,8 @@ class Poles(NamedTuple):
         m = jnp.minimum(self.m, _LONGEST)
         a, b = (coefficients(term, key, outer(jnp.sqrt(m)), _POWERS) for key in "ab")
         c = coefficients(term, "c", _cubed(jnp.cbrt(m)), _POWERS - 1)
-        return pair / T**2 * (a + b * outer(jnp.sqrt(self.epsilon_k)) / T), triple * c
+        energy = outer(jnp.sqrt(self.epsilon_k / T[None]))
+        return (pair / T[None, None] ** 2)[None] * (a + b * energy[None]), triple[None] * c
 
     def _couplings(self, term: str) -> tuple[Matrix, jax.Array]:
         d, q = (_DEBYE_SQUARED * moment**2 / self.m for moment in (self.dipole, self.quadrupole))

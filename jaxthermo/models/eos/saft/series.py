@@ -19,7 +19,7 @@ def coefficients(term: str, key: str, m: jax.Array, powers: int = 0) -> jax.Arra
     constants = np.array(CONSTANTS[term][key])
     constants = np.pad(constants, ((0, max(powers - len(constants), 0)), (0, 0)))
     first, second, third = np.expand_dims(constants.T, tuple(range(2, 2 + m.ndim)))
-    inverse = 1 / m
+    inverse = 1 / m[None]
     return first + (1 - inverse) * (second + (1 - 2 * inverse) * third)
 
 
