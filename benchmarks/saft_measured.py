@@ -71,26 +71,29 @@ def polymers() -> list[Line]:
     for (drug, polymer), own in rows.groupby(["drug", "polymer"]):
         if drug not in DRUGS or polymer not in POLYMERS:
             continue
-        drug, polymer, T = DRUGS[drug], POLYMERS[polymer], own.T_K.to_numpy()
+        drug, polymer = DRUGS[drug], POLYMERS[polymer]
         k = pairs.get((drug, polymer), 0.0)
         eos = {"model": "pc-saft", "pairs": [{"i": drug, "j": polymer, "k": k}]}
         system = jt.system(
             [_second_hand(drug), _second_hand(polymer) | {"catalog": False}], eos=eos
         )
         if f"solid.melting_point.{drug}" not in system.parameters:
-            print(f"No melting data for {drug}: {len(T)} points")
+            print(f"No melting data for {drug}: {len(own)} points")
             continue
-
-        def error(system: jt.System, drug: str = drug, T: Any = T, own: Any = own) -> np.ndarray:
-            found = jt.solubility(system, drug, [0, 1], T, 1e5)
-            return np.asarray(jt.mass_fractions(system, found.x))[:, 0] - own.w_drug.to_numpy()
-
         Tm, heat = (
             system.parameters[f"solid.{key}.{drug}"] for key in ("melting_point", "fusion_enthalpy")
         )
-        _add(errors, "ideal by mass", np.exp(heat / R * (1 / Tm - 1 / T)) - own.w_drug)
+        T, w = own[Tm > own.T_K][["T_K", "w_drug"]].to_numpy().T
+
+        def error(system: jt.System, drug: str = drug, T: Any = T, w: Any = w) -> np.ndarray:
+            found = jt.solubility(system, drug, [0, 1], T, 1e5)
+            return np.asarray(jt.mass_fractions(system, found.x))[:, 0] - w
+
+        _add(errors, "ideal by mass", np.exp(heat / R * (1 / Tm - 1 / T)) - w)
         _compare(errors, system, error, has_k=k != 0)
-        print(f"{drug} + {polymer}: {len(T)} points")
+        print(
+            f"{drug} + {polymer}: {len(T)} points, and {len(own) - len(T)} above the melting point"
+        )
     return _lines("Drugs in polymers, mass fraction", "", errors)
 
 

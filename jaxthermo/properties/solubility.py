@@ -33,8 +33,9 @@ def solubility(
     dilute, and `.stable` is false.
 
     An equation of state or a density-based model needs `P`. In a compressed gas, or by a
-    sublimation pressure, it gives the most dilute fluid. With it come its `.concentration` in kg/m3, the `.enhancement` over an ideal gas, and
-    the `.solvent_density`, which a model with density = "given" takes as an argument.
+    sublimation pressure, it gives the most dilute fluid. With it come its `.concentration` in
+    kg/m3, the `.enhancement` over an ideal gas, and the `.solvent_density`, which a model with
+    density = "given" takes as an argument.
     """
     entry = for_system(PROPERTIES["solubility"], system)
     conditions = conditions_for(entry, T, P)

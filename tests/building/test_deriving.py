@@ -21,7 +21,8 @@ def test_each_says_truly_how_far_it_is_from_pc_saft(name):
         two([0, 0.02, *np.linspace(0.05, 0.95, 19), 0.98, 0.995, 1]),
         (250.0, 270.0, 290.0, 320.0),
     )
-    ln_phi = np.array([fluid.ln_phi(x, one, 1e6, "liquid") for one in T])
+    P = np.maximum(jt.pure_property(system, "vapor_pressure", np.array(T))[:, 0], 101325.0)
+    ln_phi = np.array([fluid.ln_phi(x, *one, "liquid") for one in zip(T, P.tolist(), strict=True)])
     theirs = ln_phi - np.stack([ln_phi[:, -1, 0], ln_phi[:, 0, 1]], axis=-1)[:, None]
     with pytest.warns(jt.ModelWarning, match="DERIVED from a model, not measured") as caught:
         apart = 100 * np.abs(np.expm1(jt.ln_gamma(system, x, np.array(T)[:, None]) - theirs))

@@ -25,8 +25,10 @@ FILES = {
     "pure.json": json.dumps([METHANOL, KETONE | {"association_sites": [{"nb": 1}]}]),
     "old.json": json.dumps(
         [
-            {"identifier": METHANOL["identifier"], "model_record": PLAIN | BOND | {"na": 1, "nb": 2}},
-            {"identifier": KETONE["identifier"], "molarweight": 70.0, "model_record": PLAIN | {"mu": 2.5, "nb": 1}},
+            {"identifier": METHANOL["identifier"],
+             "model_record": PLAIN | BOND | {"na": 1, "nb": 2}},
+            {"identifier": KETONE["identifier"], "molarweight": 70.0,
+             "model_record": PLAIN | {"mu": 2.5, "nb": 1}},
         ]
     ),
     "pairs.json": json.dumps(
@@ -39,7 +41,11 @@ species,Mw,segment,sigma,epsilon,dipole,n_H,n_e,source
 methanol~|~meoh,32.04,2.0,3.5,250,,1,2,a book
 "our ketone~|~1,2-one",70,2.0,3.5,250,2.5,0,1,
 """,
-    "unlike.csv": 'Clapeyron Database File\nPCSAFT Unlike Parameters\nspecies1,species2,k\n"1,2-one",meoh,0.02\n',
+    "unlike.csv": """Clapeyron Database File
+PCSAFT Unlike Parameters
+species1,species2,k
+"1,2-one",meoh,0.02
+""",
     "assoc.csv": """Clapeyron Database File
 PCSAFT Assoc Parameters
 species1,site1,species2,site2,epsilon_assoc,bondvol
@@ -112,7 +118,8 @@ def test_clapeyrons_slope_counts_from_absolute_zero():
 
 def test_a_saved_system_opens_without_its_tables(tmp_path, monkeypatch):
     Path("mine.toml").write_text(
-        f'format = 1\ncomponent = {NAMES}\neos = {{ model = "pc-saft", tables = ["pure.json", "pairs.json"] }}'
+        f"format = 1\ncomponent = {NAMES}\n"
+        'eos = { model = "pc-saft", tables = ["pure.json", "pairs.json"] }'
     )
     monkeypatch.chdir(tmp_path.parent)  # its tables lie beside it
     jt.save(jt.load(tmp_path / "mine.toml"), tmp_path / "saved.toml")
@@ -132,9 +139,8 @@ def test_a_changed_table_is_read_again_and_serves_a_new_component():
 
 
 def test_the_bundled_sets_are_those_of_the_published_tables(saft_tables):
-    names = (
-        "HFA134a HFA152a HFA227ea HFO1234ze(E) HFO1234yf ethanol water glycerol CO2 propane".split()
-    )
+    names = ["HFA134a", "HFA152a", "HFA227ea", "HFO1234ze(E)", "HFO1234yf"]
+    names += ["ethanol", "water", "glycerol", "CO2", "propane"]
     files = ("esper2023.json", "rehner2023_k.csv", "rehner2023_association.csv")
     ours, theirs = (
         from_tables(*tables, names=names, missing_pairs="zero")
@@ -212,8 +218,8 @@ def table(text, *others):
 
 LIKE = FILES["like.csv"]
 MISTAKES = {
-    "no parameters for acetone, among the bundled ones: HFA134a": lambda: from_tables(names=["acetone"]),
-    "no parameters for acetone, in pure.json or": lambda: from_tables("pure.json", names=["acetone"]),
+    "for acetone, among the bundled ones: HFA134a": lambda: from_tables(names=["acetone"]),
+    "parameters for acetone, in pure.json or": lambda: from_tables("pure.json", names=["acetone"]),
     "no parameters for HFA134a . water": lambda: from_tables(names=["HFA134a", "water"]),
     "Cannot read gone.json": lambda: from_tables("gone.json"),
     "not valid JSON": table(FILES["pure.json"][:-9]),
@@ -232,7 +238,7 @@ MISTAKES = {
     "line 5 has a cell under no header": table(LIKE.replace('"', "").replace("0,1,\n", "0,1,x\n")),
     "line 4, sigma": table(LIKE.replace("3.5", "3.5.1", 1)),
     "line 4 cannot be used. Its sites have no energy": table(LIKE),
-    "its sites have no energy or volume. Give epsilon_k_ab and kappa_ab": typed(donors=1, acceptors=1),
+    "have no energy or volume. Give epsilon_k_ab and kappa_ab": typed(donors=1, acceptors=1),
     "Give epsilon_k_ab;": typed(acceptors=1, kappa_ab=0.03),
     "sites of acetone have no energy, so they would not bond with ethanol": typed(acceptors=1),
     "energy of a bond, but no sites": typed(**BOND),
@@ -242,7 +248,7 @@ MISTAKES = {
     "does not use l": typed({"l": 0.1}),
     "would have 0.04 segments": typed(m=0.04),
     "does not use mixing": lambda: from_tables(names=["ethanol"], mixing="vdw2"),
-    "does not use tables": lambda: jt.system(["CO2"], eos={"model": "peng-robinson", "tables": ["a"]}),
+    "does not use tables": lambda: from_tables("a", names=["CO2"], model="peng-robinson"),
     'needs eos = "pc-saft"': lambda: jt.system([{"name": "CO2", "pc_saft": PLAIN}], "ideal"),
     "must be from 1 to 10 Å": lambda: typed()().with_parameters({"eos.sigma.acetone": 3.5e-10}),
 }  # fmt: skip

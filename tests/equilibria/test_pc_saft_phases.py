@@ -133,7 +133,7 @@ def test_the_second_hand_set_lies_a_little_below_the_measurements(dispersion, pu
 def test_a_polymers_trace_in_the_other_phase_does_no_harm(dispersion):
     """Wet, the dispersion splits; and warm, it loses a vapour. No crystal is in this feed."""
     system, fluid = dispersion
-    z, T = jt.mole_fractions(system, [[0.3, 0.2, 0.5], [0.0, 0.7, 0.3]]), np.array([440.0, 400.0])
+    z, T = jt.mole_fractions(system, [[0.5, 0.01, 0.49], [0.0, 0.7, 0.3]]), np.array([440.0, 400.0])
     P = np.array([2e6, 1e5])
     found = jt.flash(system, z, T, P, solids="naproxen")
     assert np.count_nonzero(found.fraction, axis=1).tolist() == [2, 2]

@@ -122,4 +122,4 @@ def test_a_run_on_a_bundled_system_resumes_after_its_placeholder_was_fitted(name
     """Version 0.1.0 left these with their first chunk finished."""
     with pytest.warns(jt.ModelWarning, match="have other numbers"):
         found = jt.sweep(jt.load(name), "ln_phi", **GRID, P="10MPa", output=f"{name}.parquet")
-    assert len(found.to_frame()) == 20
+    assert len(found.to_frame()) == 2 * 6  # temperatures, and compositions

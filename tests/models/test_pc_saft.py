@@ -89,9 +89,13 @@ def test_the_stable_density_is_found_from_a_dilute_gas_to_a_melt():
 
 def test_a_spurious_dense_root_is_not_returned():
     """So cold, P falls again beyond the liquid, and then rises to a denser root."""
-    system = jt.load("hfa134a-ethanol-pc-saft")
-    fluid, T, pure = FeosFluid([bundled("HFA134a"), bundled("ethanol")]), 97.0, [0.0, 1.0]
-    own = fluid.records[1]
+    own = bundled("ethanol")
+    (sites,) = own["association_sites"]
+    # SYNTHETIC: ethanol at 97 K, which would be taken for Celsius, with all energies doubled.
+    sites = sites | {"epsilon_k_ab": 2 * sites["epsilon_k_ab"]}
+    own = own | {"epsilon_k": 2 * own["epsilon_k"], "association_sites": [sites]}
+    fluid, T, pure = FeosFluid([bundled("HFA134a"), own]), 194.0, [0.0, 1.0]
+    system = fluid.system()
     diameter = own["sigma"] * (1 - 0.12 * np.exp(-3 * own["epsilon_k"] / T))
     filled = 6 / (np.pi * own["m"] * diameter**3 * 6.02214076e-7)
     states = [fluid.at_density(pure, T, one * filled) for one in np.linspace(0.45, 0.8, 36)]
