@@ -18,6 +18,7 @@ from jaxthermo.equilibria.lines import Approach
 from jaxthermo.equilibria.polymers import ratios
 from jaxthermo.equilibria.tangent import descend
 from jaxthermo.numerics.arrays import Scalar, Vector, dot, normalised
+from jaxthermo.numerics.findings import found
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import Crossing, close_in, found_root
 from jaxthermo.numerics.selection import choose, on_selected, width_for
@@ -99,9 +100,10 @@ def balanced(
     approach: Approach, s: Scalar, phase: Incipient, is_found: Scalar
 ) -> tuple[Scalar, Vector]:
     """The position that was found, and the phase's composition, made differentiable."""
+    branch, feeds = found((phase.branch, approach.root + jnp.zeros_like(s)))
 
     def residual(unknowns: Vector) -> Vector:
-        plane = approach.plane(unknowns[-1], phase.branch)
+        plane = approach._replace(root=feeds).plane(unknowns[-1], branch)
         return jnp.vstack([plane.imbalance(unknowns[:-1]), plane.ln_sum(unknowns[:-1])])
 
     fallback = jnp.vstack(

@@ -84,7 +84,8 @@ class _Test(NamedTuple):
         first = Leads.none(0, plane.z)
         if isinstance(plane.ln_gamma, Fluid):
             none = Leads.none(1 + len(known), plane.z)
-            width = 2 * width_for(len(plane.z))  # its steps are short, and the same for every state
+            # Its steps are short, and the same for every state.
+            width = (1 if plane.ln_gamma.is_costly else 2) * width_for(len(plane.z))
             first = on_selected(on_the_other_density, selected, (plane, known), none, width)
         return self._with_survey(plane, known, first, self._still_open(first, selected))
 

@@ -16,7 +16,7 @@ _SMALLEST_NORMAL = 1 << _MANTISSA_BITS
 _SQRT_HALF = 0x3FE6A09E667F3BCD
 _ONE = 0x3FF0000000000000
 _TWO_TO_THE_52 = 0x4330000000000000
-_BIAS = 1023
+_OFFSET = 2.0**52 + 1023  # of an exponent, with its bias
 _INFINITY = 0x7FF0000000000000
 
 # 2/3 + 2 u/5 + 2 u**2/7 + ... for u up to 0.03. By Chebyshev's economy, 7 terms do the work of 10.
@@ -32,14 +32,29 @@ def log(x: jax.Array) -> jax.Array:
     # XLA reads subnormals as zero, so they are scaled by 2**1022 through their bits.
     subnormal = bits < _SMALLEST_NORMAL
     scaled = jnp.where(subnormal, _bits(_float(bits | _ONE) - 1), bits)
+    finite = _of_bits(scaled, jnp.where(subnormal, _OFFSET + 1022, _OFFSET))
+    special = jnp.where(bits << 1 == 0, -jnp.inf, jnp.where(bits == _INFINITY, jnp.inf, jnp.nan))
+    return stored(jnp.where((bits > 0) & (bits < _INFINITY), finite, special))
 
+
+@jax.custom_jvp
+@jax.jit
+def log_of_normal(x: jax.Array) -> jax.Array:
+    """`log` in half the code, for a model that is compiled many times. NaN at 0 and infinity."""
+    return stored(jnp.where((x > 0) & (x < jnp.inf), _of_bits(_bits(x), _OFFSET), jnp.nan))
+
+
+log.defjvps(lambda tangent, _, x: tangent * (1 / x))
+log_of_normal.defjvps(lambda tangent, _, x: tangent * (1 / x))
+
+
+def _of_bits(bits: jax.Array, offset: jax.Array | float) -> jax.Array:
     # x = 2**exponent * mantissa, with the mantissa between sqrt(1/2) and sqrt(2).
     # AVX2 can neither shift a signed long integer nor convert one, so the exponent keeps its bias,
     # and becomes a float as the last bits of 2**52.
-    shifted = scaled + (_ONE - _SQRT_HALF)
+    shifted = bits + (_ONE - _SQRT_HALF)
     mantissa = _float((shifted & (_SMALLEST_NORMAL - 1)) + _SQRT_HALF)
     exponent = _float(lax.shift_right_logical(shifted, np.int64(_MANTISSA_BITS)) | _TWO_TO_THE_52)
-    octaves = exponent - jnp.where(subnormal, 2.0**52 + _BIAS + 1022, 2.0**52 + _BIAS)
 
     # ln m = 2 atanh(s) = 2 (s + s**3/3 + s**5/5 + ...)
     s = (mantissa - 1) / (mantissa + 1)
@@ -47,13 +62,7 @@ def log(x: jax.Array) -> jax.Array:
     series: Any = _SERIES[-1]
     for coefficient in reversed(_SERIES[:-1]):
         series = series * square + coefficient
-    finite = octaves * math.log(2) + (2 * s + s * square * series)
-
-    special = jnp.where(bits << 1 == 0, -jnp.inf, jnp.where(bits == _INFINITY, jnp.inf, jnp.nan))
-    return stored(jnp.where((bits > 0) & (bits < _INFINITY), finite, special))
-
-
-log.defjvps(lambda tangent, _, x: tangent * (1 / x))
+    return (exponent - offset) * math.log(2) + (2 * s + s * square * series)
 
 
 def _bits(x: jax.Array) -> jax.Array:

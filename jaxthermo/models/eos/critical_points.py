@@ -17,6 +17,7 @@ from jaxthermo.models.eos.helmholtz import Helmholtz
 from jaxthermo.models.eos.isopleth import Isopleth
 from jaxthermo.numerics.arrays import Scalar, Vector, corners
 from jaxthermo.numerics.roots import secant
+from jaxthermo.numerics.storage import stored
 
 _COLDEST, _HOTTEST = 2.0, 5000.0  # K; the search would run off without them
 _USUAL_T, _USUAL_SLOPE = 400.0, 3.0  # to start from; the slope is that of dP/drho / RT by ln T
@@ -53,8 +54,9 @@ def _softest(pure: Isopleth) -> tuple[Vector, Vector]:
         densities = best[1][None] * jnp.exp(places * _SPAN * (2 / _CELLS) ** level)
         densities = jnp.minimum(densities, pure.liquid[None])
         stiffness = jax.vmap(partial(jax.vmap(Isopleth.stiffness), pure))(densities)
-        place = jnp.argmin(stiffness, axis=0)[None]
-        return stiffness.min(axis=0), jnp.take_along_axis(densities, place, 0)[0]
+        # Not by `argmin`, which would take longer than all the rest.
+        least = stored(jnp.min(stiffness := stored(stiffness), axis=0))
+        return least, jnp.max(jnp.where(stiffness == least[None], densities, 0.0), axis=0)
 
     start = pure.zeros()[None] + pure.liquid * math.exp(-_SPAN / 2)
     return lax.fori_loop(0, _ZOOMS, zoom, (start, start))

@@ -21,7 +21,7 @@ from jax import lax
 
 from jaxthermo.models.eos.fluid import LIQUID, VAPOR
 from jaxthermo.numerics.arrays import Scalar, Vector
-from jaxthermo.numerics.logarithm import log
+from jaxthermo.numerics.logarithm import log_of_normal as log
 from jaxthermo.numerics.storage import stored
 from jaxthermo.numerics.tangents import Change, slope, value_and_slope, with_tangent
 
@@ -55,12 +55,12 @@ class Isopleth(NamedTuple):
         """At that P / RT, and whether there is one. If not, it is only a safe stand-in."""
         frozen, wanted, branch = lax.stop_gradient((self, pressure, branch))
         if branch is None:
-            (liquid, vapor), outcomes = frozen._both(wanted)
-            gibbs = jax.vmap(partial(frozen.gibbs, wanted))(jnp.stack([liquid, vapor]))
+            both, outcomes = frozen._both(wanted)
+            gibbs = stored(jax.vmap(partial(frozen.gibbs, wanted))(both))
             is_liquid = (outcomes[1] == _ABSENT) | (
                 (outcomes[0] != _ABSENT) & ~(gibbs[0] > gibbs[1])
             )
-            root = jnp.where(is_liquid, liquid, vapor)
+            root = jnp.where(is_liquid, *both)
             is_found = jnp.where(is_liquid, outcomes[0], outcomes[1]) == _FOUND
             is_found &= outcomes[0] != _LOST
         else:

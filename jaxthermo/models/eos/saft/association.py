@@ -32,7 +32,7 @@ from jaxthermo.numerics.arrays import (
     vecmat,
 )
 from jaxthermo.numerics.linear import solve
-from jaxthermo.numerics.logarithm import log
+from jaxthermo.numerics.logarithm import log_of_normal as log
 from jaxthermo.numerics.storage import stored
 from jaxthermo.numerics.tangents import Change, with_tangent
 

@@ -8,7 +8,7 @@ from jax import lax
 
 from jaxthermo.models.eos.saft.series import coefficients, series, weighted_sums
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot
-from jaxthermo.numerics.logarithm import log
+from jaxthermo.numerics.logarithm import log_of_normal as log
 from jaxthermo.numerics.storage import stored
 
 
