@@ -10,6 +10,7 @@ from jax import lax
 from numpy.polynomial import Chebyshev, Polynomial
 
 from jaxthermo.numerics.storage import stored
+from jaxthermo.numerics.tangents import reciprocal
 
 _MANTISSA_BITS = 52
 _SMALLEST_NORMAL = 1 << _MANTISSA_BITS
@@ -45,7 +46,7 @@ def log_of_normal(x: jax.Array) -> jax.Array:
 
 
 log.defjvps(lambda tangent, _, x: tangent * (1 / x))
-log_of_normal.defjvps(lambda tangent, _, x: tangent * (1 / x))
+log_of_normal.defjvps(lambda tangent, _, x: tangent * reciprocal(x))
 
 
 def _of_bits(bits: jax.Array, offset: jax.Array | float) -> jax.Array:

@@ -31,6 +31,15 @@ def with_tangent(
     return decorate
 
 
+@jax.custom_jvp
+def reciprocal(x: jax.Array) -> jax.Array:
+    """1 / x, whose derivatives divide no more. XLA gives most divisions a loop of their own."""
+    return 1 / x
+
+
+reciprocal.defjvps(lambda tangent, value, _: -tangent * (value * value))
+
+
 def slope(function: Callable[[jax.Array], jax.Array], point: jax.Array) -> jax.Array:
     """Of a function that treats each state on its own."""
     return value_and_slope(function, point)[1]

@@ -2,7 +2,7 @@ import jax
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
-from jaxthermo.numerics.logarithm import log
+from jaxthermo.numerics.logarithm import log, log_of_normal
 
 
 def test_within_two_units_in_the_last_place():
@@ -24,6 +24,13 @@ def test_special_values():
     x = np.array([1.0, 0.0, -0.0, -1.0, -1e-310, np.inf, -np.inf, np.nan])
     expected = [0.0, -np.inf, -np.inf, np.nan, np.nan, np.inf, np.nan, np.nan]
     assert_array_equal(jax.jit(log)(x), expected)
+
+
+def test_the_short_form_is_right_or_else_nan():
+    x = 10 ** np.random.default_rng(0).uniform(-300, 300, 1000)
+    assert_allclose(log_of_normal(x), np.log(x), rtol=5e-16)
+    assert np.isnan(log_of_normal(np.array([0.0, -1.0, np.inf, np.nan]))).all()
+    assert_allclose(jax.grad(jax.grad(jax.grad(log_of_normal)))(4.0), 2 / 64)
 
 
 def test_derivatives():

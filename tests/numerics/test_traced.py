@@ -150,6 +150,7 @@ from concurrent.futures import ThreadPoolExecutor
 import jax, numpy as np
 jax.devices()  # so that its dispatch stays asynchronous
 import jaxthermo as jt
+from jaxthermo.numerics.traced.tasks import Widths
 
 system = jt.load("ketoprofen-lle")
 x = np.random.default_rng(0).dirichlet([1, 1, 1], 5000)
@@ -189,3 +190,19 @@ for found in (
 @pytest.mark.slow
 def test_states_can_be_shared_out_among_devices():
     assert run_script(SHARDED, JAX_NUM_CPU_DEVICES="2").split() == ["True"] * 4
+
+
+@pytest.mark.parametrize("name", ["bubble_pressure", "cloud_pressure"])
+def test_the_derivative_of_a_boundary_does_not_search_again(name):
+    system = jt.load("co2-ethanol")
+    slope = jax.jacfwd(lambda T: getattr(jt, name)(system, [0.5, 0.5], T).P)
+    runs = [
+        step.params["run"] for step in jax.make_jaxpr(slope)(300.0).eqns if "run" in step.params
+    ]
+
+    def loops(task):
+        widths = Widths(1, task.origin.batch.block)
+        traced = jax.make_jaxpr(lambda *arrays: task(widths, True, *arrays))
+        return "while[" in str(traced(*map(widths.like, task.takes)))
+
+    assert [loops(run.task) for run in runs] == [True, False]

@@ -34,7 +34,7 @@ from jaxthermo.numerics.arrays import (
 from jaxthermo.numerics.linear import solve
 from jaxthermo.numerics.logarithm import log_of_normal as log
 from jaxthermo.numerics.storage import stored
-from jaxthermo.numerics.tangents import Change, with_tangent
+from jaxthermo.numerics.tangents import Change, reciprocal, with_tangent
 
 _LAST_STEP = 1e-8  # relative; it leaves only rounding
 _MAX_STEPS = 50  # or one state that never settles would hold its whole block for ever
@@ -63,7 +63,7 @@ class _Bonds(NamedTuple):
     bonding: Matrix
 
     def free_acceptors(self, X: Vector) -> Vector:
-        return 1 / (1 + vecmat(self.donors * X, self.bonding))
+        return reciprocal(1 + vecmat(self.donors * X, self.bonding))
 
     def balance(self, X: Vector) -> Vector:
         """Each donor's free and bonded shares, which add up to 1 at the root."""

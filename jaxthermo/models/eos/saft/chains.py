@@ -10,6 +10,7 @@ from jaxthermo.models.eos.saft.series import coefficients, series, weighted_sums
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot
 from jaxthermo.numerics.logarithm import log_of_normal as log
 from jaxthermo.numerics.storage import stored
+from jaxthermo.numerics.tangents import reciprocal
 
 
 class Packing(NamedTuple):
@@ -37,7 +38,7 @@ class Segments(NamedTuple):
     def summed(self, amounts: Vector) -> "Chains":
         whole, segments, length, area, volume = weighted_sums(self.powers, amounts)
         once, twice = weighted_sums(self.attraction, amounts)
-        m, ratio = stored(segments / whole), stored(area / volume)
+        m, ratio = stored(segments * reciprocal(whole)), stored(area * reciprocal(volume))
         return Chains(
             m,
             twice / once,
@@ -65,7 +66,7 @@ class Chains(NamedTuple):
     second_order: Vector  # and m I_2 <m2 epsilon2 sigma3>
 
     def packing(self, density: Scalar) -> Packing:
-        per_free = 1 / (1 - density * self.volume)
+        per_free = reciprocal(1 - density * self.volume)
         return Packing(density, density * self.volume, per_free, density * self.area * per_free)
 
 
@@ -80,7 +81,9 @@ def dispersion(chains: Chains, packing: Packing) -> Scalar:
     """-pi rho (2 I_1 <m2 epsilon sigma3> + m C_1 I_2 <m2 epsilon2 sigma3>)"""
     (density, eta, per_free, _), m = packing, chains.m
     of_spheres = eta * (8 - 2 * eta) * per_free**4
-    of_bonds = eta * (20 + eta * (-27 + eta * (12 - 2 * eta))) * (per_free * (1 / (2 - eta))) ** 2
-    compressibility = 1 / (1 + m * of_spheres + (1 - m) * of_bonds)
+    of_bonds = (
+        eta * (20 + eta * (-27 + eta * (12 - 2 * eta))) * (per_free * reciprocal(2 - eta)) ** 2
+    )
+    compressibility = reciprocal(1 + m * of_spheres + (1 - m) * of_bonds)
     first, second = series([*chains.first_order], eta), series([*chains.second_order], eta)
     return -math.pi * density * (first + compressibility * second)

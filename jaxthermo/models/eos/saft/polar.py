@@ -17,6 +17,7 @@ from jaxthermo.models.eos.saft.chains import Packing
 from jaxthermo.models.eos.saft.series import CONSTANTS, coefficients, series, weighted_sums
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, matvec, outer, transpose
 from jaxthermo.numerics.storage import stored
+from jaxthermo.numerics.tangents import reciprocal
 
 DIPOLES, QUADRUPOLES, BOTH = "dipoles", "quadrupoles", "dipoles_with_quadrupoles"
 
@@ -103,7 +104,8 @@ def polar(term: Multipole, packing: Packing) -> Scalar:
     second = series([*term.pairs], packing.eta)
     third = packing.density * term.per_T**3 * series([*term.triples], packing.eta)
     is_there = jnp.abs(term.pairs[0]) > _NEGLIGIBLE
-    return packing.density * second * (1 / (1 - third * (1 / jnp.where(is_there, second, 1.0))))
+    ratio = third * reciprocal(jnp.where(is_there, second, 1.0))
+    return packing.density * second * reciprocal(1 - ratio)
 
 
 def _cubed(values: Vector) -> jax.Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from jaxthermo.numerics.arrays import Scalar, Vector, contracted
 from jaxthermo.numerics.storage import stored
-from jaxthermo.numerics.tangents import Change, with_tangent
+from jaxthermo.numerics.tangents import Change, reciprocal, with_tangent
 from jaxthermo.resources import DATA
 
 CONSTANTS = tomllib.loads((DATA / "catalog" / "pc-saft-universal.toml").read_text("utf-8"))
@@ -19,7 +19,7 @@ def coefficients(term: str, key: str, m: jax.Array, powers: int = 0) -> jax.Arra
     constants = np.array(CONSTANTS[term][key])
     constants = np.pad(constants, ((0, max(powers - len(constants), 0)), (0, 0)))
     first, second, third = np.expand_dims(constants.T, tuple(range(2, 2 + m.ndim)))
-    inverse = 1 / m[None]
+    inverse = reciprocal(m[None])
     return first + (1 - inverse) * (second + (1 - 2 * inverse) * third)
 
 
