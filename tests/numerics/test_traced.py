@@ -11,6 +11,7 @@ import pytest
 from jax.extend.core import jaxprs_in_params
 from numpy.testing import assert_allclose
 
+import jaxthermo as jt
 from jaxthermo.numerics.blocks import Batch
 from jaxthermo.numerics.roots import increasing_root
 from jaxthermo.numerics.traced.primitive import run_traced

@@ -81,9 +81,8 @@ def dispersion(chains: Chains, packing: Packing) -> Scalar:
     """-pi rho (2 I_1 <m2 epsilon sigma3> + m C_1 I_2 <m2 epsilon2 sigma3>)"""
     (density, eta, per_free, _), m = packing, chains.m
     of_spheres = eta * (8 - 2 * eta) * per_free**4
-    of_bonds = (
-        eta * (20 + eta * (-27 + eta * (12 - 2 * eta))) * (per_free * reciprocal(2 - eta)) ** 2
-    )
+    of_bonds = eta * (20 + eta * (-27 + eta * (12 - 2 * eta)))
+    of_bonds *= (per_free * reciprocal(2 - eta)) ** 2
     compressibility = reciprocal(1 + m * of_spheres + (1 - m) * of_bonds)
     first, second = series([*chains.first_order], eta), series([*chains.second_order], eta)
     return -math.pi * density * (first + compressibility * second)
