@@ -193,6 +193,7 @@ def test_states_can_be_shared_out_among_devices():
     assert run_script(SHARDED, JAX_NUM_CPU_DEVICES="2").split() == ["True"] * 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["bubble_pressure", "cloud_pressure"])
 def test_the_derivative_of_a_boundary_does_not_search_again(name):
     system = jt.load("co2-ethanol")
