@@ -4,6 +4,7 @@
 """
 
 import copy
+import json
 import signal
 import tomllib
 import tracemalloc
@@ -21,15 +22,18 @@ from hypothesis import strategies as st
 
 import jaxthermo as jt
 from jaxthermo.io.units import convert, parse_number, parse_quantity, split_uncertainty
+from jaxthermo.resources import DATA
 from jaxthermo.sweeps.axes import condition_axis, fraction_axis
 from jaxthermo.sweeps.runs.selection import selection_of
 from jaxthermo.tables.headers import parse_header
 from jaxthermo.tables.sources import read_table
+from tests.building import test_pc_saft_files as saft_files
 
 pytestmark = pytest.mark.skipif(not hasattr(signal, "SIGPROF"), reason="needs a processor timer")
 
 SECONDS, BYTES = 30, 200e6  # far above any honest need: these catch runaways
 FILES = [path.read_text("utf-8") for path in sorted(Path(__file__).parent.glob("formats/*/*.toml"))]
+FILES.append((DATA / "systems" / "naproxen-pvpva64-water.toml").read_text("utf-8"))
 NUMBERS = [
     "0",
     "1",
@@ -183,13 +187,41 @@ def places(node):
             yield from places(node[key])
 
 
-@examples(30)
-@given(st.sampled_from(FILES), st.randoms(use_true_random=False), values)
-def test_system_files_with_changed_values(scratch, text, random, value):
-    document = tomllib.loads(text)
+def changed(document, random, value):
     (node, key), (other, its_key) = random.choices(list(places(document)), k=2)
     if (roll := random.random()) < 0.15:
         del node[key]
     else:
         node[key] = copy.deepcopy(other[its_key]) if roll < 0.4 else value
+    return document
+
+
+@examples(30)
+@given(st.sampled_from(FILES), st.randoms(use_true_random=False), values)
+def test_system_files_with_changed_values(scratch, text, random, value):
+    document = changed(tomllib.loads(text), random, value)
     check_system_file(scratch / "system.toml", tomlkit.dumps(document))
+
+
+def check_saft_table(folder, name, text):
+    names = [one for one in saft_files.FILES if one[-3:] == name[-3:] and one != "old.json"]
+    for one in names:
+        own = text if one == name else saft_files.FILES[one]
+        (folder / one).write_bytes(own.encode("utf-8", "replace"))
+    document = {"component": saft_files.NAMES, "eos": {"model": "pc-saft", "tables": names}}
+    check_system_file(folder / "system.toml", tomlkit.dumps({"format": 1} | document))
+
+
+@examples(10)
+@given(st.sampled_from(["like.csv", "unlike.csv", "assoc.csv"]), st.floats(0, 1), texts | numbers)
+def test_clapeyrons_tables_with_changed_text(scratch, name, where, inserted):
+    text = saft_files.FILES[name]
+    place = int(where * len(text))
+    check_saft_table(scratch, name, text[:place] + inserted + text[place + 1 :])
+
+
+@examples(10)
+@given(st.sampled_from(["pure.json", "pairs.json"]), st.randoms(use_true_random=False), values)
+def test_feos_tables_with_changed_values(scratch, name, random, value):
+    document = changed(json.loads(saft_files.FILES[name]), random, value)
+    check_saft_table(scratch, name, json.dumps(document, default=str))

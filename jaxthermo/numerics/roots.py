@@ -194,17 +194,22 @@ def secant(
     usual_slope: float,
     selected: Scalar,
     like: Any = None,
+    longest_step: float = jnp.inf,
 ) -> Crossing:
     """The root of a rising function that is too costly to differentiate at each step."""
     first = Crossing.starting_at(jnp.clip(start, low, high), (0 * start, 0 * start + jnp.nan, like))
-    look = partial(_with_secant, function, usual_slope)
+    look = partial(_with_secant, function, usual_slope, longest_step)
     return close_in(look, low, high, first._replace(done=~selected), max_steps=60)
 
 
 def _with_secant(
-    function: Callable[[Scalar, Scalar], tuple[Scalar, Any]], usual_slope: float, state: Crossing
+    function: Callable[[Scalar, Scalar], tuple[Scalar, Any]],
+    usual_slope: float,
+    longest_step: float,
+    state: Crossing,
 ) -> tuple[Scalar, Scalar, Any]:
     value, by_product = function(state.point, ~state.done)
     last_point, last_value, _ = state.by_product
     slope = (value - last_value) / (state.point - last_point)
-    return value, jnp.where(slope > 0, slope, usual_slope), (state.point, value, by_product)
+    slope = jnp.fmax(jnp.where(slope > 0, slope, usual_slope), jnp.abs(value) / longest_step)
+    return value, slope, (state.point, value, by_product)

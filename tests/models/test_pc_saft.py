@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose
 
 import jaxthermo as jt
 from jaxthermo.models.eos.saft.model import PcSaft
+from jaxthermo.systems.system import mixture_of
 from tests.support import saft
-from tests.support.roots import judge_roots
+from tests.support.roots import critical_temperatures, judge_roots
 from tests.support.saft import FeosFluid, bundled, record
 
 # SYNTHETIC, to have what the bundled compounds lack: quadrupoles, and unequal numbers of sites.
@@ -108,6 +109,15 @@ def test_a_spurious_dense_root_is_not_returned():
     assert jt.ln_phi(system, pure, T, 1e5)[1] == pytest.approx(ln_phi[1], abs=1e-8)
     with pytest.warns(jt.ModelWarning, match="beyond close packing"):
         assert np.isnan(jt.ln_phi(system, pure, T, 1.2 * top)).all()
+
+
+def test_a_light_gas_has_its_critical_point_beside_a_compound_that_bonds():
+    """It names the phases, and every search for a boundary starts from it."""
+    gases = [record(f"made up {one}", m=1.0, sigma=3.0, epsilon_k=one) for one in (4.0, 95.0)]
+    records = [*gases, bundled("ethanol")]
+    model = jax.tree.map(lambda one: one[..., None], mixture_of(FeosFluid(records).system()).eos)
+    expected = [saft.critical_temperature(one) for one in records]
+    assert_allclose(critical_temperatures(model)[:, 0], expected, rtol=1e-6)
 
 
 def test_a_state_beyond_close_packing_says_so():

@@ -43,6 +43,11 @@ def _scanned(model, T, P):
     return densities.T, pressures.T, energies.T, isopleth.density(P / (R * T), None)
 
 
+@jax.jit
+def critical_temperatures(model):
+    return model.prepared(len(model.m)).critical_points().temperature
+
+
 def judge_roots(records, T, P):
     """Counts of outcomes. Of the stretches on which P rises, two are a fluid's.
 

@@ -147,6 +147,12 @@ class FeosFluid:
         return self.ln_phi_of(state, T, P), state.density / _DENSITY, enthalpy
 
 
+def critical_temperature(record):
+    start = 1.3 * record["m"] ** 0.4 * record["epsilon_k"] * si.KELVIN
+    equation = FeosFluid([record]).equation(298.15)
+    return feos.State.critical_point_pure(equation, start)[0].temperature / si.KELVIN
+
+
 def _sites(record):
     return record.get("association_sites", [{}])[0]
 

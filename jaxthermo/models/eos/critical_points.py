@@ -21,6 +21,7 @@ from jaxthermo.numerics.storage import stored
 
 _COLDEST, _HOTTEST = 2.0, 5000.0  # K; the search would run off without them
 _USUAL_T, _USUAL_SLOPE = 400.0, 3.0  # to start from; the slope is that of dP/drho / RT by ln T
+_STRIDE = 0.5  # in ln T; a gas's stiffness is flat, and a full step would land where it is frozen
 # Each zoom narrows the critical density eightfold. Fewer leave the temperature short of 1e-11.
 _CELLS, _ZOOMS = 16, 7
 _SPAN = 6.0  # in ln density, below a liquid's; a polymer's critical density is that low
@@ -41,7 +42,7 @@ def critical_points(model_at: Callable[[Scalar], Helmholtz], count: int) -> Crit
     low, high, start = (zero + math.log(T) for T in (_COLDEST, _HOTTEST, _USUAL_T))
     end = secant(
         lambda ln_T, _: _softest(pure_at(jnp.exp(ln_T))),
-        *(low, high, start, _USUAL_SLOPE, zero == 0, zero),
+        *(low, high, start, _USUAL_SLOPE, zero == 0, zero, _STRIDE),
     )
     return Critical(jnp.exp(end.point), 1 / end.by_product[-1])
 

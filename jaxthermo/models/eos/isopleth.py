@@ -151,7 +151,8 @@ def _search(
         onward = jnp.where(is_close, ahead, jnp.where(is_there, point, onward))
         onward = jnp.where(is_inside & ~is_there, ahead, onward)
 
-        is_lost = jnp.isnan(excess) | (above - below < _ROUNDING * point)
+        has_no_liquid = is_falling & (point == liquid)
+        is_lost = jnp.isnan(excess) | (above - below < _ROUNDING * point) | has_no_liquid
         ending = jnp.where(is_there, _FOUND, jnp.where(is_lost, _LOST, _GOING))
         if not may_change:
             ending = jnp.where(is_falling & (point < liquid), _ABSENT, ending)

@@ -25,6 +25,9 @@ _SMALL_MOLECULE = 100.0  # its m sigma**3
 # In T / epsilon, and below any triple point. Colder, few compounds have a liquid's branch left, and
 # the polar terms have poles that would pass for one.
 _COLDEST = 0.35
+# In epsilon_ab / T, which a real bond reaches near 10 K. Beyond it, one that is not even there would
+# overflow at the critical point of helium.
+_STRONGEST = 300.0
 _LIQUID_PACKING = 0.5  # on a liquid's branch, even far below its freezing point
 
 
@@ -127,7 +130,8 @@ class PcSaft(EquationOfState):
         by_rule = pair_means(self.epsilon_k_ab) * (1 - symmetric(self.k_ab))
         energy = jnp.where(own_volume > 0, own_energy, by_rule)
         volume = jnp.where(own_volume > 0, own_volume, outer(root)) * outer(self.sigma**1.5)
-        strength = between_sites(volume) * (jnp.exp(between_sites(energy) / T[None, None]) - 1)
+        exponent = jnp.minimum(between_sites(energy) / T[None, None], _STRONGEST)
+        strength = between_sites(volume) * (jnp.exp(exponent) - 1)
         reach = between_sites(outer(diameter) / (2 * pair_means(diameter)))
         return Sites(self.donors, self.acceptors, stored(strength), stored(reach))
 
