@@ -22,7 +22,7 @@ from jaxthermo.systems.system import System, record_of, require
 _TEMPERATURES = 8
 _DILUTE = 0.05  # a mole fraction, below which the miss is told apart
 # Closer together where gamma is steepest.
-_FIRST = np.append(np.sin(np.linspace(0, np.pi / 2, 41)) ** 2, [_DILUTE, 1 - _DILUTE])
+_FIRST = np.append(np.sin(np.linspace(0, np.pi / 2, 201)) ** 2, [_DILUTE, 1 - _DILUTE])
 _ENERGIES = ("ij", "ji", "ij_slope", "ji_slope")
 
 

@@ -109,6 +109,14 @@ def test_a_table_as_a_european_spreadsheet_saves_it():
     assert own(from_tables("assoc.csv", "like.csv", "unlike.csv")) == EXPECTED
 
 
+def test_columns_in_any_order_with_notes_and_names_in_any_case():
+    Path("assoc.csv").write_text(
+        "remarks,bondvol,epsilon_assoc,species2,site2,species1,site1\n"
+        "refitted,0.04,2000,Methanol,e,methanol,H\n,0.03,1500,methanol,H,our ketone,e\n"
+    )
+    assert own(from_tables("assoc.csv", "like.csv", "unlike.csv")) == EXPECTED
+
+
 def test_clapeyrons_slope_counts_from_absolute_zero():
     Path("unlike.csv").write_text("species1,species2,k,kT\nour ketone,methanol,-0.1,2e-4\n")
     found = own(from_tables("pure.json", "unlike.csv"))

@@ -27,26 +27,34 @@ _UNLIKE = {"k": "k", "kt": "k_slope"}
 _ASSOC = {"epsilon_assoc": "epsilon_k_ab", "bondvol": "kappa_ab"}
 _IS_DONOR = {"h": True, "a": True, "e": False, "b": False}
 _WORDS = re.compile(r"(species|site|cas|smiles|inchi(key)?)[12]?|canonical ?smiles|dippr.*|source")
+_NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
 _MODEL = re.compile(r"[\w-]*(?:SAFT|CPA)[\w-]*", re.IGNORECASE)
 _PC_SAFT = re.compile(r"(?:Q?P?PC|Q?PCP|pharmaPC)-?SAFT(?:_\w+)?", re.IGNORECASE)
 
 
 def clapeyron_entries(rows: Sequence[Row]) -> tuple[str, list[Entry]]:
     """The title and the entries."""
-    first = ("species", "species1")
-    start = next((i for i, (_, row) in enumerate(rows[:4]) if row[0].casefold() in first), None)
+    tops = [[cell.casefold() for cell in row] for _, row in rows[:4]]
+    start = next((i for i, row in enumerate(tops) if {"species", "species1"} & {*row}), None)
     if start is None:
         raise InputError(
             "it is neither feos's JSON nor Clapeyron's CSV, whose third line is a header that "
-            "begins with species or species1."
+            "has a column species or species1."
         )
     title = " ".join(cell for _, row in rows[:start] for cell in row)
     _check_title(title)
-    header = [cell.casefold() for cell in rows[start][1]]
-    keys = _LIKE if header[0] == "species" else _ASSOC if "site1" in header else _UNLIKE
+    header = tops[start]
+    keys = _LIKE if "species" in header else _ASSOC if "site1" in header else _UNLIKE
     if twice := [key for key in header if key and header.count(key) > 1]:
         raise InputError(f"it has two columns {twice[0]!r:.40}.")
-    if unknown := [key for key in header if key and key not in keys and not _WORDS.fullmatch(key)]:
+    # A further column of words is a note, but one of numbers is a parameter that would be lost.
+    unknown = {
+        key
+        for _, row in rows[start + 1 :]
+        for key, cell in zip(header, row, strict=False)
+        if key and key not in keys and not _WORDS.fullmatch(key) and _NUMBER.fullmatch(cell)
+    }
+    if unknown:
         raise foreign(unknown, "its header")
 
     numeric = [place for place, key in enumerate(header) if key in keys]
@@ -90,7 +98,7 @@ def _entry(
     roles = [_IS_DONOR.get(cells.get(f"site{end}", "").casefold()) for end in ends]
     if set(roles) != {True, False}:
         entry = entry._replace(flaw="its sites are not one donor (H, a) and one acceptor (e, b)")
-    if members[0] == members[1]:
+    if members[0].is_same_as(members[1]):
         return entry._replace(members=members[:1])
     crossed = {f"cross_{key}": value for key, value in values.items()}
     return entry._replace(values=crossed, donor=0 if roles[0] else 1)
