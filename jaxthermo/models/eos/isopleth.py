@@ -60,7 +60,7 @@ class Isopleth(NamedTuple):
             is_liquid = (outcomes[1] == _ABSENT) | (
                 (outcomes[0] != _ABSENT) & ~(gibbs[0] > gibbs[1])
             )
-            root = jnp.where(is_liquid, *both)
+            root = jnp.where(is_liquid, both[0], both[1])
             is_found = jnp.where(is_liquid, outcomes[0], outcomes[1]) == _FOUND
             is_found &= outcomes[0] != _LOST
         else:

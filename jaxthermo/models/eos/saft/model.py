@@ -25,8 +25,8 @@ _SMALL_MOLECULE = 100.0  # its m sigma**3
 # In T / epsilon, and below any triple point. Colder, few compounds have a liquid's branch left, and
 # the polar terms have poles that would pass for one.
 _COLDEST = 0.35
-# In epsilon_ab / T, which a real bond reaches near 10 K. Beyond it, one that is not even there would
-# overflow at the critical point of helium.
+# In epsilon_ab / T, which a real bond reaches near 10 K. Beyond it, one that is not even there
+# would overflow at the critical point of helium.
 _STRONGEST = 300.0
 _LIQUID_PACKING = 0.5  # on a liquid's branch, even far below its freezing point
 
