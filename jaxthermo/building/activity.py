@@ -25,7 +25,7 @@ from jaxthermo.models.activity.ideal import Ideal
 _OF_PAIRS = ("model", "unit", "pairs", "missing_pairs")
 NO_ACTIVITY = (
     'The system has no activity model. Choose one, such as activity="unifac", '
-    'or "ideal" for Raoult\'s law.'
+    'or "ideal" for Raoult\'s law. `jaxthermo derive` fits one to an equation of state.'
 )
 
 

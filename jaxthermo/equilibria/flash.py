@@ -45,10 +45,8 @@ _FIRST_STEPS, _LATER_STEPS = 7, 40
 _PATIENCE, _UNRESOLVED = 6, 1e-10
 _NOWHERE = -50.0  # the ln K of an absent liquid; with 0, the test would pass over the feed as known
 _DISTINCT = 0.01  # in ln K; substitution can come to rest on two copies of the feed
-_SPECK, _SMALLEST = (
-    1e-20,
-    1e-307,
-)  # of a component in a new phase; and the least float for its share
+_SPECK = 1e-20  # of a component in a new phase
+_SMALLEST = 1e-307  # the least float for that phase's share
 _SAME_PHASE = 1e-6  # in ln K; two copies of one liquid would make the equations singular
 
 

@@ -46,6 +46,11 @@ def test_the_command_needs_an_equation_of_state_and_limits(command):
     assert "as limits" in command("derive hfa134a-ethanol-pc-saft --T 250 -o a.toml").err
 
 
+def test_a_property_of_liquids_points_to_the_command():
+    with pytest.raises(jt.InputError, match="jaxthermo derive"):
+        jt.surface_tension(jt.load("hfa152a-ethanol-pc-saft"), [0.5, 0.5], 293.15)
+
+
 def test_borrowing_points_to_them(inhaler):
     with pytest.warns(jt.ModelWarning, match='R227ea . ethanol in "hfa227ea-ethanol"'):
         jt.borrow(inhaler, {"R227ea": "HFA134a"})
