@@ -74,7 +74,7 @@ class _Bonds(NamedTuple):
         taken = X[:, None] * self.bonding * self.free_acceptors(X)[None]
         shared = matmul(taken * self.acceptors[None], transpose(taken)) * self.donors[None]
         jacobian = jnp.eye(len(X))[..., None] * self.balance(X)[None] - shared
-        return -solve((jacobian), (excess))
+        return -solve(jacobian, excess)
 
 
 def _free_tangent(change: Change, X: Vector, bonds: _Bonds) -> Vector:
@@ -99,7 +99,7 @@ def _free_donors(bonds: _Bonds) -> Vector:
         moved = jnp.minimum(X * jnp.where(change > 0, 1 + change, 1 / (1 - change)), 1.0)
         is_going = size > _LAST_STEP
         size = jnp.where(is_going, largest(jnp.abs(change)), size)
-        return (jnp.where(is_going[None], moved, X)), size, steps + 1
+        return jnp.where(is_going[None], moved, X), size, steps + 1
 
     X, size, _ = lax.while_loop(
         lambda carry: jnp.any(carry[1] > _LAST_STEP) & (carry[2] < _MAX_STEPS),
