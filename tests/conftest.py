@@ -1,6 +1,8 @@
+import gc
 import os
 import re
 import shlex
+from pathlib import Path
 from typing import NamedTuple
 
 import jax
@@ -10,6 +12,7 @@ from hypothesis import HealthCheck, settings
 
 import jaxthermo as jt
 from jaxthermo.cli.app import main
+from jaxthermo.numerics import executor, single
 from tests.support.saft import MEASUREMENTS, TABLES
 
 jax.config.update("jax_numpy_rank_promotion", "raise")
@@ -29,6 +32,17 @@ def cache_for_this_run(tmp_path_factory):
     folder = tmp_path_factory.getbasetemp()
     folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
     os.environ["JAXTHERMO_CACHE"] = os.environ.get("JAXTHERMO_TEST_CACHE", str(folder / "cache"))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def room_for_more_programs():
+    """Each program holds many memory maps, and Linux ends a process that asks for 65,530."""
+    maps = Path("/proc/self/maps")
+    if maps.exists() and maps.read_bytes().count(b"\n") > 35_000:
+        executor._compiled.cache_clear()
+        single.one_state.cache_clear()
+        jax.clear_caches()
+        gc.collect()
 
 
 @pytest.fixture(scope="session")

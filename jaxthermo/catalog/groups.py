@@ -9,7 +9,7 @@ from thermo import unifac
 from jaxthermo.catalog.bundled import additions_for, bundled_table
 from jaxthermo.catalog.curated import substances
 from jaxthermo.catalog.group_tables import classic, group_table
-from jaxthermo.catalog.sizes import estimated_size
+from jaxthermo.catalog.sizes import estimated_size, fluorocarbon
 
 _ASSIGNMENTS = "thermo: DDBST assignment"
 _OURS = "jaxthermo catalog"
@@ -57,9 +57,10 @@ def catalog_size(cas: str) -> tuple[float, float] | None:
             sum(count * by_name[name].R for name, count in counts.items()),
             sum(count * by_name[name].Q for name, count in counts.items()),
         )
-    if cas in substances() and catalog_groups(cas, "unifac") is None:
-        return estimated_size(substances()[cas])
-    return None
+    if catalog_groups(cas, "unifac") is not None:
+        return None
+    entry = substances().get(cas) or fluorocarbon(cas)
+    return estimated_size(entry) if entry else None
 
 
 def size_source(cas: str) -> str:

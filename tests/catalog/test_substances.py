@@ -19,7 +19,7 @@ from jaxthermo.catalog.curated import substances
 from jaxthermo.catalog.cutting import cut
 from jaxthermo.catalog.group_tables import GROUP_MODELS, group_table
 from jaxthermo.catalog.groups import catalog_groups, catalog_size
-from jaxthermo.catalog.sizes import estimated_size
+from jaxthermo.catalog.sizes import estimated_size, fluorocarbon
 from tests.support.cuts import SCHEMES, row_of
 from tests.support.sizes import fitted_increments
 
@@ -121,6 +121,20 @@ def test_estimated_sizes_meet_those_from_groups():
     ]
     assert len(errors) > 40
     assert (np.sqrt(np.mean(np.square(errors), axis=0)) < [0.03, 0.06]).all()
+
+
+def test_small_fluorocarbons_meet_the_sizes_from_groups():
+    """None has six carbons, so none played a part in the fit."""
+    for number in ("11", "12", "22", "114", "134a", "143a", "218", "C318", "1233zd(E)", "1243zf"):
+        cas = identify(f"R{number}").cas
+        errors = estimated_size(fluorocarbon(cas)) / size(catalog_groups(cas, "unifac")[0]) - 1
+        assert (np.abs(errors) < [0.04, 0.06]).all(), number
+
+
+def test_a_fluorocarbon_without_groups_has_the_size_of_its_isomer():
+    new, known = (catalog_size(identify(name).cas) for name in ("HFO1234yf", "HFO1234ze(E)"))
+    assert_allclose(new, known, rtol=0.02)
+    assert catalog_size(identify("CO2").cas) is None
 
 
 @pytest.mark.slow
