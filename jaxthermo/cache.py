@@ -13,6 +13,7 @@ import secrets
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar
@@ -73,6 +74,9 @@ class _Describer(pickle.Pickler):
         is_foreign = is_code and thing.__module__.partition(".")[0] not in _KNOWN_CODE
         if is_foreign or getattr(type(thing), "is_users_code", False):
             raise pickle.PicklingError("other code could change under the same name")
+        if type(thing) is partial:
+            # Its own description changes once anything has so much as looked at its `__dict__`.
+            return partial, (thing.func, thing.args, thing.keywords, vars(thing))
         return NotImplemented
 
 

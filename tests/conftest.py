@@ -11,6 +11,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import jaxthermo as jt
+from jaxthermo import cache
 from jaxthermo.cli.app import main
 from jaxthermo.numerics import executor, single
 from tests.support.saft import MEASUREMENTS, TABLES
@@ -32,6 +33,7 @@ def cache_for_this_run(tmp_path_factory):
     folder = tmp_path_factory.getbasetemp()
     folder = folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder
     os.environ["JAXTHERMO_CACHE"] = os.environ.get("JAXTHERMO_TEST_CACHE", str(folder / "cache"))
+    cache._LARGEST *= 4  # a whole run's programs, or the manual would compile the first again
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -44,6 +44,17 @@ def test_changed_code_does_not_see_old_entries(square, monkeypatch):
     assert (square(3), square.made[3]) == (9, 2)
 
 
+def test_looking_at_a_partial_does_not_change_its_key(square):
+    key = partial(max, 1, key=abs)
+    square(3, key)
+    assert vars(key) == {}
+    square(3, key)
+    assert square.made[3] == 1
+    for other in (partial(min, 1, key=abs), partial(max, 2, key=abs), partial(max, 1, key=len)):
+        square(3, other)
+    assert square.made[3] == 4
+
+
 def test_foreign_code_is_never_a_key(square):
     for _ in range(2):
         square(3, key=test_foreign_code_is_never_a_key)

@@ -29,7 +29,7 @@ from jaxthermo.equilibria.stability import is_stable
 from jaxthermo.models.activity.base import ActivityModel
 from jaxthermo.models.eos.base import EquationOfState
 from jaxthermo.models.pure import PureLiquids
-from jaxthermo.numerics.arrays import Scalar, Vector, largest, normalised, total
+from jaxthermo.numerics.arrays import Scalar, Vector, are_largest, normalised, total
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.roots import found_root, secant
 from jaxthermo.numerics.selection import choose
@@ -45,7 +45,7 @@ def bubble_pressure(
 ) -> Saturation:
     candidates = Candidates(z, jnp.zeros((0, *z.shape)), activity.ln_gamma_at(T))
     split, outcome = flash(candidates, selected, with_shortcut=False)
-    is_largest = split.fraction == largest(split.fraction)[None]
+    is_largest = are_largest(split.fraction)
     is_first = is_largest & (jnp.cumsum(is_largest, axis=0) == 1)
     x = normalised(total(jnp.where(is_first[:, None], split.compositions(z), 0.0)))
     P, y, _ = saturation.bubble_pressure(pure, activity, x, T)

@@ -17,7 +17,7 @@ import numpy as np
 
 from jaxthermo.equilibria.tangent import TangentPlane, stride
 from jaxthermo.models.eos.fluid import LIQUID, VAPOR, Fluid
-from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, largest, total
+from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, are_largest, largest, total
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.storage import stored
 
@@ -54,8 +54,7 @@ class Starts(NamedTuple):
             is_gas = is_known & (stored(total(x * ln_phi, axis=1)) > _LIKE_A_GAS)
             groups.append((known - jax.vmap(partial(stride, length=_CONDENSED))(x, ln_phi), is_gas))
         else:
-            ln_activity = stored(ln_z + plane.potential)
-            is_most_active = ln_activity == largest(ln_activity)[None]
+            is_most_active = are_largest(ln_z + plane.potential)
             is_most_active &= total(is_most_active.astype(float))[None] == 1
             most_active = jnp.where(is_most_active, pure, traces)
             groups = [(most_active[None], always), (plane.potential[None], always)]

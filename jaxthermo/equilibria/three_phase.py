@@ -25,6 +25,7 @@ from jaxthermo.numerics.arrays import (
     Matrix,
     Scalar,
     Vector,
+    are_largest,
     largest,
     matvec,
     smallest,
@@ -123,7 +124,7 @@ def _walk(line: Isotherm, z: Vector, ln_ceiling: Scalar, selected: Scalar) -> _W
         is_found = is_abrupt & (here.number == 2) & (there.number >= 2)
         moves = (is_gradual | is_abrupt) & ~is_found
 
-        is_newest = novelty == largest(novelty)[None]
+        is_newest = are_largest(novelty)
         third = total(jnp.where(is_newest[:, None], there.ln_K, 0.0)) / total(1.0 * is_newest)[None]
         is_gas = (there.number == 1) & (there.looks[0, -1] < _GAS * _DENSITY_WEIGHT)
         status = first_failure(

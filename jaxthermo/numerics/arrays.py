@@ -37,6 +37,12 @@ def smallest(terms: jax.Array) -> jax.Array:
     return reduce(jnp.minimum, _rows(terms, 0))
 
 
+def are_largest(terms: jax.Array) -> jax.Array:
+    """terms_i == max_j terms_j, which holds for at least one unless there is a NaN."""
+    terms = stored(terms)
+    return terms == largest(terms)[None]
+
+
 @jax.jit
 def place_of_smallest(terms: jax.Array) -> jax.Array:
     """argmin_i terms_i, in one pass: each carries its place in its last bits. None may be 0."""

@@ -20,7 +20,10 @@ _BARRIERS_HOLD = ContextVar("barriers hold", default=False)
 
 
 def stored(array: jax.Array) -> jax.Array:
-    """The same floats, computed once and kept in memory. So are their derivatives."""
+    """The same floats, computed once and kept in memory. So are their derivatives.
+
+    An array that is compared with itself needs this: computed twice, it may be rounded two ways.
+    """
     return _STORED.bind(array)
 
 

@@ -14,6 +14,7 @@ from jaxthermo.equilibria.gibbs import Candidates, Split
 from jaxthermo.numerics.arrays import Matrix, Scalar, Vector, dot, matvec, normalised, total
 from jaxthermo.numerics.logarithm import log
 from jaxthermo.numerics.status import Status, first_failure, flag
+from jaxthermo.numerics.storage import stored
 from jaxthermo.properties.kernels import Outputs, activity_of, fluid_of, packing_status
 from jaxthermo.systems.mixture import Mixture
 
@@ -150,7 +151,7 @@ def present_phases(split: Split, z: Vector) -> tuple[Vector, Matrix]:
 def heaviest_first(molar_mass: Vector, fraction: Vector, x: Matrix) -> tuple[Vector, Matrix]:
     """The liquids by falling mean molar mass. Between isomers, earlier components count more."""
     precedence = 1 + 1e-7 / np.sqrt(1 + np.arange(len(molar_mass)))[:, None]
-    mass = matvec(x, molar_mass * precedence)
+    mass = stored(matvec(x, molar_mass * precedence))
     is_earlier = np.tri(len(mass), k=-1, dtype=bool)[..., None]
     is_before = (mass[None] > mass[:, None]) | ((mass[None] == mass[:, None]) & is_earlier)
     place = total(is_before.astype(int), axis=1)

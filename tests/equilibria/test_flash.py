@@ -1,6 +1,9 @@
 """Parameters that are not from a table or a paper are SYNTHETIC."""
 
 import itertools
+import os
+import subprocess
+import sys
 
 import jax
 import jax.numpy as jnp
@@ -12,6 +15,7 @@ from scipy.optimize import brentq
 
 import jaxthermo as jt
 from tests.support.hull import hard_feeds, judge, random_landscape
+from tests.support.manual import ROOT
 from tests.support.peers import R
 from tests.support.systems import binary, regular_solution
 
@@ -46,6 +50,21 @@ def test_the_hull_notices_a_missed_split():
     ideal = landscape.system.with_parameters({"activity.energy": 0, "activity.slope": 0})
     landscape.flash = lambda z: jt.flash(ideal, z, landscape.T)
     assert judge(landscape, z)[0]["wrong"] > 50
+
+
+@pytest.mark.slow
+def test_the_liquids_are_put_in_order_however_the_compiler_rounds():
+    """Unoptimised, XLA fuses a product with its sum in some places and not in others."""
+    script = """
+import numpy as np
+from tests.support.hull import random_landscape
+
+z = np.random.default_rng(0).dirichlet(np.ones(3), 500)
+found = random_landscape("nrtl", 1).flash(z)
+np.testing.assert_allclose(np.einsum("sk,ski->si", found.fraction, found.x), z, atol=1e-9)
+"""
+    unoptimised = os.environ | {"XLA_FLAGS": "--xla_backend_optimization_level=0"}
+    subprocess.run([sys.executable, "-c", script], env=unoptimised, cwd=ROOT, check=True)
 
 
 @pytest.mark.slow
