@@ -94,6 +94,7 @@ def test_one_isotherm_cannot_separate_alpha_from_beta():
     assert np.isfinite(result.uncertainty["solubility.k"])
 
 
+@pytest.mark.slow
 def test_benzenesulfonamide_with_ethanol(public_data):
     """The bundled constants against a linear least-squares fit."""
     rows = public_data("scco2_solubility_thermoml.csv")
@@ -110,6 +111,7 @@ def test_benzenesulfonamide_with_ethanol(public_data):
     assert round(100 * np.abs(found.x[:, 2] / data.values - 1).mean(), 1) <= 6.2
 
 
+@pytest.mark.slow
 def test_naphthalene_by_the_equation_of_state(public_data):
     rows, system = public_data("scco2_naphthalene_mchugh1980.csv"), jt.load("co2-naphthalene")
     T, P = rows.T_C.to_numpy() + 273.15, 101325 * rows.P_atm.to_numpy()

@@ -142,6 +142,7 @@ def test_paracetamol_from_five_measurements(public_data):
         ("solubility [mg/mL solvent]", 250 * 0.7864),
     ],
 )
+@pytest.mark.slow
 def test_every_basis_gives_the_same_screen(title, value):
     def result(title, value):
         measured = pd.DataFrame({"solvent": ["methanol"], "T [degC]": 25, title: value})
